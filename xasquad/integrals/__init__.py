@@ -1,0 +1,1 @@
+"""Transition tensors from orbitals and amplitudes."""

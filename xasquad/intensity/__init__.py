@@ -1,0 +1,1 @@
+"""Oscillator strengths from a moment store."""

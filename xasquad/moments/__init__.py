@@ -1,0 +1,1 @@
+"""The program-neutral record of a run, and its file format."""

@@ -1,0 +1,205 @@
+"""The moment store: one immutable, program-neutral record of a run, in atomic units.
+
+What a run does not give is None. What it gives for some states only is NaN for the others.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from xasquad import elements
+from xasquad.moments.arrays import freeze, read_only
+from xasquad.moments.tensors import Tensors
+from xasquad.moments.wavefunction import Wavefunction
+from xasquad.units import Array
+from xasquad.version import __version__
+
+LEVELS = ("second-order", "exact", "second-order-length", "truncated", "origin-adjusted", "dipole")
+FORMS = ("velocity", "length")
+TERMS = ("mu2", "Q2", "m2", "muO", "muM")
+# The level of a printed total that is kept for the record and never passed on.
+UNUSABLE = "unusable"
+
+
+@dataclass(frozen=True, eq=False)
+class Atoms:
+    """Atomic numbers (0 for a ghost) and positions in bohr, in the run's own order and frame."""
+
+    numbers: Array
+    positions: Array
+
+    def __post_init__(self) -> None:
+        freeze(self, "numbers", (-1,), int)
+        freeze(self, "positions", (len(self.numbers), 3), float)
+        if not len(self.numbers) or self.numbers.min() < 0 or self.numbers.max() >= len(elements.SYMBOLS):
+            raise ValueError("the atoms are missing, or are no elements")
+        if np.isnan(self.positions).any():
+            raise ValueError("an atom has no position")
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def symbol(self, index: int) -> str:
+        return elements.SYMBOLS[int(self.numbers[index])]
+
+    def name(self, index: int) -> str:
+        """`Cl2` for index 1."""
+        return f"{self.symbol(index)}{index + 1}"
+
+    def centre_of_mass(self) -> Array:
+        masses = np.array([elements.mass(number) for number in self.numbers.tolist()])
+        return np.asarray(np.average(self.positions, axis=0, weights=masses if masses.any() else None))
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """The transitions of a run, with energies in hartree.
+
+    `numbers` are unique, and 1..n unless given. Tensors and strengths describe one component of a state; the
+    calculator multiplies by `degeneracy`. `hole_atoms` counts from 0, and is −1 where it is not known.
+    """
+
+    energy: Array
+    numbers: Array = None  # type: ignore[assignment]
+    labels: tuple[str, ...] | None = None
+    multiplicity: Array | None = None
+    degeneracy: Array | None = None
+    hole_atoms: Array | None = None
+
+    def __post_init__(self) -> None:
+        freeze(self, "energy", (-1,), float)
+        count = len(self.energy)
+        if count == 0 or np.isnan(self.energy).any():
+            raise ValueError("there are no states, or one has no energy")
+        if self.numbers is None:
+            object.__setattr__(self, "numbers", np.arange(1, count + 1))
+        for name, dtype in (
+            ("numbers", int),
+            ("multiplicity", float),
+            ("degeneracy", int),
+            ("hole_atoms", int),
+        ):
+            freeze(self, name, (count,), dtype)
+        if len(set(self.numbers.tolist())) != count:
+            raise ValueError("state numbers repeat")
+        if self.labels is not None and len(self.labels) != count:
+            raise ValueError(f"there are {len(self.labels)} labels for {count} states")
+        if self.degeneracy is not None and self.degeneracy.min() < 1:
+            raise ValueError("a degeneracy is below 1")
+
+    def __len__(self) -> int:
+        return len(self.energy)
+
+
+@dataclass(frozen=True, eq=False)
+class Strengths:
+    """A column of oscillator strengths, and what it is.
+
+    `level` is one of LEVELS or UNUSABLE, and `form` one of FORMS. `origin` (bohr) is where origin-dependent
+    parts were taken, if that is one known point. `terms` holds the parts of `f` that are known, under the
+    names in TERMS. `resolution` is one unit in the last printed digit of `f`. Strengths are isotropic unless
+    `k` and `polarization` are given.
+    """
+
+    level: str
+    form: str
+    f: Array
+    description: str
+    origin: Array | None = None
+    terms: Mapping[str, Array] = field(default_factory=dict)
+    resolution: float = 0.0
+    k: Array | None = None
+    polarization: Array | None = None
+
+    def __post_init__(self) -> None:
+        if self.level not in (*LEVELS, UNUSABLE):
+            raise ValueError(f"level {self.level!r} is none of {', '.join(LEVELS)}")
+        if self.form not in FORMS:
+            raise ValueError(f"form {self.form!r} is neither length nor velocity")
+        if unknown := set(self.terms) - set(TERMS):
+            raise ValueError(f"the term {min(unknown)!r} is none of {', '.join(TERMS)}")
+        if (self.k is None) != (self.polarization is None):
+            raise ValueError("k and polarization go together")
+        freeze(self, "f", (-1,), float)
+        for name in ("origin", "k", "polarization"):
+            freeze(self, name, (3,), float)
+        terms = {name: read_only(values, name, self.f.shape, float) for name, values in self.terms.items()}
+        object.__setattr__(self, "terms", terms)
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """What each transition is. `shares` maps names such as `absorber_d` or `Cl_p` to fractions (n,)."""
+
+    scheme: str
+    pairs: tuple[str, ...]
+    shares: Mapping[str, Array]
+
+    def __post_init__(self) -> None:
+        shares = {name: read_only(share, name, (len(self.pairs),), float) for name, share in self.shares.items()}
+        object.__setattr__(self, "shares", shares)
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a store came from. `files[0]` is the main output."""
+
+    program: str
+    version: str | None = None
+    method: str | None = None
+    files: tuple[str, ...] = ()
+    xasquad_version: str = __version__
+
+
+@dataclass(frozen=True, eq=False)
+class MomentStore:
+    """Everything that xasquad knows of a run.
+
+    `absorbers` are the atoms (from 0) that hold the core hole, the main one first, where orbitals or the
+    program say so. `warnings` could change what a user publishes, `notes` say what was chosen for them, and
+    `advice` names the keywords or files that would give a better level. `wavefunction` is never saved.
+    """
+
+    provenance: Provenance
+    states: States
+    atoms: Atoms | None = None
+    tensors: Tensors | None = None
+    strengths: tuple[Strengths, ...] = ()
+    absorbers: tuple[int, ...] = ()
+    ground_energy: float | None = None
+    emission: bool = False
+    spin_orbit: bool = False
+    assignment: Assignment | None = None
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
+    wavefunction: Wavefunction | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        lengths = {f"the strengths {column.description!r}": len(column.f) for column in self.strengths}
+        if self.tensors is not None:
+            lengths |= {name: len(tensor) for name, tensor in self.tensors.items()}
+        if self.assignment is not None:
+            lengths["the assignment"] = len(self.assignment.pairs)
+        for name, length in lengths.items():
+            if length != len(self.states):
+                raise ValueError(f"{name}: {length} rows for {len(self.states)} states")
+        atom_count = len(self.atoms) if self.atoms else 0
+        holes = [] if self.states.hole_atoms is None else self.states.hole_atoms.tolist()
+        if any(not 0 <= atom < atom_count for atom in (*self.absorbers, *set(holes) - {-1})):
+            raise ValueError("an absorber is not among the atoms")
+
+    @property
+    def name(self) -> str:
+        """What messages call the run."""
+        return self.provenance.files[0] if self.provenance.files else self.provenance.program
+
+    def with_warning(self, text: str) -> "MomentStore":
+        return replace(self, warnings=(*self.warnings, text))
+
+    def with_note(self, text: str) -> "MomentStore":
+        return replace(self, notes=(*self.notes, text))
+
+    def with_advice(self, text: str) -> "MomentStore":
+        return replace(self, advice=(*self.advice, text))

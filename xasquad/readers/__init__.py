@@ -1,0 +1,1 @@
+"""Readers: the only code that knows a program's name, units or signs."""

@@ -1,0 +1,76 @@
+"""From an open file to a store, through the reader that its content calls for."""
+
+import importlib
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+
+from xasquad.errors import InputError, MissingDataError, XasquadError
+from xasquad.moments.store import MomentStore
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.registry import recognise
+from xasquad.readers.source import Source
+
+
+@contextmanager
+def reported(name: str) -> Iterator[None]:
+    """Turn what a damaged file raises deep inside a reader into one message that names the file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except XasquadError as error:
+        raise InputError(name, str(error)) from error
+    except MemoryError as error:
+        raise InputError(name, "there is not enough memory to work on it; ask for more, or lower --jobs") from error
+    except (
+        ValueError,
+        LookupError,
+        ArithmeticError,
+        EOFError,
+        OSError,
+        StopIteration,
+        struct.error,
+    ) as error:
+        cause = str(error) or "it ends too early"
+        raise InputError(name, f"cannot be understood ({cause}); is it cut off, edited or damaged?") from error
+
+
+def read_source(source: Source, options: ReadOptions) -> MomentStore:
+    for companion in options.companions:
+        if not Path(companion).is_file():
+            raise InputError(companion, "no such file; check the name given to --with")
+    module = recognise(source)
+    if module is None and source.is_binary:
+        raise source.error("this is a binary file of no known kind; give the program's main output")
+    reader = importlib.import_module(f"xasquad.readers.{module or 'cclib_programs'}")
+    with reported(source.name):
+        store: MomentStore = _emission(reader, source, options) if options.emission else reader.read(source, options)
+    return store
+
+
+def _emission(reader: ModuleType, source: Source, options: ReadOptions) -> MomentStore:
+    """Lines from the orbitals where there are any, else the program's own table."""
+    failure = MissingDataError(
+        source.name, "emission needs orbitals, and none are read here; give a molden file, fchk or checkpoint"
+    )
+    if hasattr(reader, "read_orbitals") and not options.printed:
+        try:
+            orbitals = reader.read_orbitals(source, options)
+        except MissingDataError as error:
+            failure = error
+        else:
+            from xasquad.integrals.emission import emission_store
+
+            return emission_store(orbitals, options.absorber, source.name)
+    if hasattr(reader, "read_emission"):
+        try:
+            store: MomentStore = reader.read_emission(source, options)
+        except MissingDataError:
+            if options.printed or not hasattr(reader, "read_orbitals"):
+                raise
+        else:
+            return store
+    raise failure

@@ -1,0 +1,186 @@
+"""PySCF: checkpoint files and live TD objects.
+
+A checkpoint holds `mol` (JSON), `scf/{mo_coeff, mo_occ, mo_energy, e_tot}` and `tddft/{e, xy}`. PySCF's own
+loader evaluates strings of `mol`, so the basis is rebuilt here from the numbers `_atm`, `_bas` and `_env`.
+"""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from xasquad import elements
+from xasquad.errors import InputError, MissingDataError
+from xasquad.integrals.gaussian import GaussianBasis
+from xasquad.integrals.libcint import shell_transform
+from xasquad.integrals.orbitals import Orbitals, OrbitalSet
+from xasquad.integrals.recompute import MismatchError, with_wavefunction
+from xasquad.integrals.shells import Shell, without_primitive_norms
+from xasquad.moments.store import Atoms, MomentStore, Provenance, States
+from xasquad.moments.wavefunction import Wavefunction
+from xasquad.readers.common import no_states
+from xasquad.readers.hdf5 import dataset, member, open_hdf5
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.source import Source
+from xasquad.units import Array
+
+LIST_SUFFIX = "__from_list__"
+
+
+def read(source: Source, options: ReadOptions) -> MomentStore:
+    if options.printed:
+        raise MissingDataError(source.name, "a PySCF checkpoint holds no printed strengths; leave out --printed")
+    orbitals = read_orbitals(source, options)
+    with open_hdf5(source) as file:
+        if "tddft" not in file:
+            raise no_states(source, "run TDA or TDDFT with this chkfile, or use --emission")
+        energy = np.asarray(_load(source, file, "tddft/e"), dtype=float)
+        amplitudes = _load(source, file, "tddft/xy")
+    provenance = Provenance("PySCF", files=(source.name,))
+    store = _store(provenance, orbitals, energy, amplitudes, options.frozen, not options.triplets)
+    if orbitals.restricted and not options.triplets:
+        return store.with_note("a checkpoint does not record the spin, so singlets are assumed (else: --triplets)")
+    return store
+
+
+def read_orbitals(source: Source, options: ReadOptions) -> Orbitals:
+    with open_hdf5(source) as file:
+        molecule = json.loads(dataset(source, file, "mol").item())
+        if not isinstance(molecule, dict) or "a" in molecule:
+            raise source.error("this is no checkpoint of a molecule; periodic cells are not supported")
+        scf = [_load(source, file, f"scf/{name}") for name in ("mo_coeff", "mo_occ", "mo_energy", "e_tot")]
+        return _orbitals(source.name, molecule, *scf)
+
+
+def from_pyscf(td: Any) -> MomentStore:
+    """The store of a solved PySCF TDA or TDDFT object, restricted or not, with or without `td.frozen`."""
+    import pyscf
+
+    name = "PySCF"
+    if getattr(td, "xy", None) is None or getattr(td, "e", None) is None:
+        raise MissingDataError(name, "the object has no excited states; call td.kernel() first")
+    mol, scf = td.mol, td._scf
+    if hasattr(mol, "lattice_vectors"):
+        raise InputError(name, "periodic cells are not supported; use a molecule")
+    molecule = {key: getattr(mol, key) for key in ("_atm", "_bas", "_env", "_atom", "cart")}
+    orbitals = _orbitals(name, molecule, scf.mo_coeff, scf.mo_occ, scf.mo_energy, scf.e_tot)
+    frozen = getattr(td, "frozen", None)
+    if isinstance(frozen, int | np.integer):
+        frozen = range(frozen)
+    provenance = Provenance(name, pyscf.__version__, type(td).__name__)
+    singlet = getattr(td, "singlet", True) is not False
+    store = _store(provenance, orbitals, np.asarray(td.e, dtype=float), td.xy, frozen, singlet)
+    converged = getattr(td, "converged", None)
+    if not scf.converged or (converged is not None and not np.all(converged)):
+        return store.with_warning("the SCF or some roots did not converge; raise max_cycle and run again")
+    return store
+
+
+def _load(source: Source, group: Any, path: str, depth: int = 0) -> Any:
+    """An array, or the nested lists that PySCF saves as numbered groups."""
+    if path not in group and depth < 4:
+        listed = member(source, group, path + LIST_SUFFIX)
+        return [_load(source, listed, name.removesuffix(LIST_SUFFIX), depth + 1) for name in sorted(listed)]
+    return dataset(source, group, path)
+
+
+def _atomic_number(label: str, charge: int) -> int:
+    """The label decides, since a pseudopotential lowers the charge."""
+    letters = re.match(r"[A-Za-z]+", label)
+    return (elements.atomic_number(letters[0]) or charge) if letters and charge else charge
+
+
+def _orbitals(name: str, molecule: dict[str, Any], mo_coeff: Any, mo_occ: Any, mo_energy: Any, e_tot: Any) -> Orbitals:
+    atm, bas = np.array(molecule["_atm"], dtype=int), np.array(molecule["_bas"], dtype=int)
+    env = np.array(molecule["_env"], dtype=float)
+    cartesian = bool(molecule.get("cart", False))
+    numbers = [_atomic_number(str(atom[0]), int(row[0])) for atom, row in zip(molecule["_atom"], atm, strict=True)]
+    atoms = Atoms(np.array(numbers), np.array([env[row[1] : row[1] + 3] for row in atm]))
+    shells = []
+    for atom, momentum, primitives, contractions, _, first_exponent, first_coefficient, _ in bas.tolist():
+        exponents = env[first_exponent : first_exponent + primitives]
+        columns = env[first_coefficient : first_coefficient + primitives * contractions]
+        for column in columns.reshape(contractions, primitives):
+            coefficients = without_primitive_norms(momentum, exponents, column)
+            shells.append(Shell(atom, momentum, exponents, coefficients, not cartesian))
+    basis = GaussianBasis(shells, atoms.positions)
+    if np.ndim(mo_occ[0]) == 0:
+        mo_coeff, mo_occ, mo_energy = [mo_coeff], [mo_occ], [mo_energy]
+    sets = []
+    for spin, occupations in enumerate(mo_occ):
+        coefficients = np.asarray(mo_coeff[spin])
+        if np.iscomplexobj(coefficients) or coefficients.shape != (basis.size, len(occupations)):
+            raise InputError(name, "the orbitals are complex, spinors, or of another basis; use RKS or UKS")
+        if cartesian:  # PySCF's Cartesian functions are not normalised
+            scales = np.concatenate([np.diag(shell_transform(shell.momentum, False)) for shell in shells])
+            coefficients = coefficients / scales[:, None]
+        energies = np.asarray(mo_energy[spin] if np.ndim(mo_energy[0]) else mo_energy, dtype=float)
+        sets.append(OrbitalSet(coefficients, np.asarray(occupations, dtype=float), energies))
+    return Orbitals(atoms, basis, tuple(sets), ground_energy=float(e_tot))
+
+
+def _active(name: str, occupations: Array, frozen: Any, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """The occupied and virtual orbitals that amplitudes of this shape run over."""
+    active = np.ones(len(occupations), dtype=bool)
+    if frozen is not None:
+        listed = np.array(list(frozen), dtype=int)
+        if len(listed) and listed.max() >= len(active):
+            raise InputError(name, f"there are only {len(active)} orbitals; check the list of frozen ones")
+        active[listed] = False
+    holes, particles = np.flatnonzero(active & (occupations > 0)), np.flatnonzero(active & (occupations == 0))
+    if shape != (len(holes), len(particles)):
+        raise MissingDataError(
+            name,
+            f"the amplitudes have shape {shape}, but {len(holes)} occupied and {len(particles)} virtual orbitals "
+            "are active; a checkpoint does not record td.frozen, so name those orbitals, counted from 1 "
+            "(td.frozen = range(1, 9) is --frozen 2-9)",
+        )
+    return holes, particles
+
+
+def _store(
+    provenance: Provenance, orbitals: Orbitals, energy: Array, xy: Sequence[Any], frozen: Any, singlet: bool
+) -> MomentStore:
+    multiplicity = np.full(len(energy), 1 if singlet else 3) if orbitals.restricted else None
+    store = MomentStore(
+        provenance,
+        States(energy, multiplicity=multiplicity),
+        orbitals.atoms,
+        ground_energy=orbitals.ground_energy,
+    )
+    if orbitals.restricted and not np.isin(orbitals.sets[0].occupations, (0, 2)).all():
+        raise InputError(store.name, "amplitudes over restricted open-shell orbitals are not supported; use UKS")
+    channels = []
+    norms = np.zeros(len(energy))
+    for spin, orbital_set in enumerate(orbitals.sets):
+        x, y = (
+            [state[part] if orbitals.restricted else _of_spin(state[part], spin) for state in xy] for part in (0, 1)
+        )
+        per_spin = frozen is not None and len(frozen) > 0 and np.ndim(frozen[0]) > 0
+        window = _active(store.name, orbital_set.occupations, frozen[spin] if per_spin else frozen, np.shape(x[0]))
+        # Restricted amplitudes have X·X − Y·Y = 1/2, and both spins add.
+        factor = 2.0 if orbitals.restricted else 1.0
+        plus = minus = factor * np.array(x)
+        if np.ndim(y[0]):
+            plus, minus = plus + factor * np.array(y), minus - factor * np.array(y)
+        norms += np.einsum("nia,nia->n", plus.conj(), minus).real / factor
+        channels.append(orbitals.channel(spin, *window, plus, minus))
+    if not np.allclose(np.abs(norms), 1, atol=1e-4):
+        raise InputError(
+            store.name,
+            "the amplitudes are not normalised as PySCF's are (X·X − Y·Y = 1/2 if restricted, else 1)",
+        )
+    if orbitals.restricted and not singlet:
+        channels = [replace(channel, plus=0 * channel.plus, minus=0 * channel.minus) for channel in channels]
+    try:
+        return with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)))
+    except MismatchError as error:
+        raise InputError(store.name, f"{error}; run the SCF and the TD step again with one chkfile") from None
+
+
+def _of_spin(amplitudes: Any, spin: int) -> Any:
+    """TDA saves Y as a plain 0, for one spin or both."""
+    return amplitudes[spin] if isinstance(amplitudes, list | tuple) or np.ndim(amplitudes) else 0

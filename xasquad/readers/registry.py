@@ -1,0 +1,60 @@
+"""Which reader a file belongs to, by its content alone.
+
+A reader is a module with `read(source, options) -> MomentStore`. It may also have
+`read_orbitals(source, options) -> Orbitals` and `read_emission(source, options) -> MomentStore`, which serve
+`--emission`. Modules are imported only when a file needs them.
+"""
+
+import re
+from typing import NamedTuple
+
+from xasquad.readers.source import Source
+
+HEAD_BYTES = 2**15
+
+
+class Format(NamedTuple):
+    """Text formats are known by any one of `marks`, binary ones by a pattern for their first bytes."""
+
+    module: str
+    marks: tuple[bytes, ...] = ()
+    magic: bytes | None = None
+
+
+FORMATS = (
+    Format("store", (b'"xasquad-store"',)),
+    Format("orca", (b"* O   R   C   A *", b"  Program Version ")),
+    Format("orca.json_export", (b'"Molecule":',)),
+    Format("orca.gbw", magic=rb"[\x18-\xff]\x00{7}.{5}\x00{3}.{5}\x00{3}"),
+    Format("adf", (b"Amsterdam Density Functional", b"Amsterdam Modeling Suite")),
+    Format("adf.binary", magic=rb"SUPERINDEX"),
+    Format("nwchem", (b"Northwest Computational Chemistry Package",)),
+    Format("openmolcas", (b"OpenMolcas is free software", b"This run of MOLCAS", b"&RASSI")),
+    Format("hdf5", magic=rb"\x89HDF\r\n\x1a\n"),
+    Format("gaussian", (b"Entering Gaussian System", b"Gaussian, Inc.  All Rights Reserved")),
+    Format("qchem", (b"Welcome to Q-Chem",)),
+    Format("fchk", (b"\nNumber of atoms                            I",)),
+    Format("turbomole", (b"TURBOMOLE GmbH", b": TURBOMOLE ")),
+    Format("dirac", (b"Release DIRAC", b"DIRAC master", b"DIRAC pam run", b"DIRAC serial starts")),
+    Format("cp2k", (b"CP2K| version string", b"XAS TDP ")),
+    Format("molden", (b"[Molden Format]", b"[MOLDEN FORMAT]", b"[molden format]")),
+)
+
+
+def recognise(source: Source, whole_file: bool = True) -> str | None:
+    """The reader's module under `xasquad.readers`. The mark that comes first in the file decides."""
+    if source.is_binary:
+        head = source.read(0, 64)
+        for entry in FORMATS:
+            if entry.magic and re.match(entry.magic, head, re.DOTALL):
+                return entry.module
+    for end in (HEAD_BYTES, 64 * HEAD_BYTES) if whole_file else (HEAD_BYTES,):
+        found = [
+            (offset, entry.module)
+            for entry in FORMATS
+            for mark in entry.marks
+            if (offset := source.find(mark, 0, end)) >= 0
+        ]
+        if found:
+            return min(found)[1]
+    return None
