@@ -1,0 +1,29 @@
+"""Molden files of any program: the dialect is the one under which the orbitals are orthonormal."""
+
+from pathlib import Path
+
+from xasquad.errors import MissingDataError
+from xasquad.integrals.orbitals import Orbitals
+from xasquad.moments.store import MomentStore
+from xasquad.readers.dispatch import reported
+from xasquad.readers.molden.dialects import orthonormal_reading
+from xasquad.readers.molden.sections import parse
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.source import Source
+
+
+def read(source: Source, options: ReadOptions) -> MomentStore:
+    raise MissingDataError(
+        source.name,
+        "a molden file holds orbitals but no excited states; give the program's main output, or use --emission",
+    )
+
+
+def read_orbitals(source: Source, options: ReadOptions) -> Orbitals:
+    return orthonormal_reading(source, parse(source)).orbitals
+
+
+def read_molden(path: Path) -> Orbitals:
+    """All orbitals of the file, in its order. Raises InputError if no dialect makes them orthonormal."""
+    with Source.open(path) as source, reported(source.name):
+        return read_orbitals(source, ReadOptions())
