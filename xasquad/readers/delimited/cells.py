@@ -1,0 +1,58 @@
+"""One line as cells, and what a cell looks like."""
+
+import csv
+import re
+
+DELIMITERS = (";", "\t", ",", None)  # None is any run of white space
+MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2013\u2010\u2011\ufe63\uff0d", "-"))
+MISSING = frozenset(("", "nan", "-nan", "+nan"))
+
+# Wider than what is accepted as a value, so that a damaged number still marks its line as a row.
+_VALUE = re.compile(
+    r"[-+\u2212\u2013\u2010\u2011\ufe63\uff0d]?"
+    r"(?:[.,]?\d(?:[\d.,'\u2019\u00a0\u202f]| (?=\d{3}(?!\d)))*(?:[ed][-+\u2212]?\d*|[-+\u2212]\d{3})?|nan|inf(?:inity)?)"
+    r"|\*+|#[A-Z/0]+[!?]?",
+    re.IGNORECASE,
+)
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
+_EMPTY_ROW = re.compile(r'[\s,;"\x1a]*')
+
+looks_like_value = _VALUE.fullmatch
+is_empty_row = _EMPTY_ROW.fullmatch
+
+
+def split(line: str, delimiter: str | None) -> list[str]:
+    """The trimmed cells, without their CSV quotes."""
+    if '"' not in line:
+        return line.split() if delimiter is None else [cell.strip() for cell in line.split(delimiter)]
+    if delimiter is None:
+        return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+
+
+def without_padding(cells: list[str]) -> list[str]:
+    """Spreadsheets fill every row with empty cells up to the widest."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#")
+
+
+def uncommented(line: str) -> str:
+    return line.lstrip().lstrip("#%!").lstrip(" ") if line.lstrip().startswith(("#", "%", "!")) else line
+
+
+def without_remark(line: str) -> str:
+    """`7100.0 0.5  # glitch` without its remark."""
+    return line if '"' in line else line.partition(" #")[0].partition("\t# ")[0]
+
+
+def folded(names: list[str] | tuple[str, ...]) -> list[str]:
+    return [name.strip().casefold() for name in names]
