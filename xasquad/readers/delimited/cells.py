@@ -10,7 +10,8 @@ MISSING = frozenset(("", "nan", "-nan", "+nan"))
 # Wider than what is accepted as a value, so that a damaged number still marks its line as a row.
 _VALUE = re.compile(
     r"[-+\u2212\u2013\u2010\u2011\ufe63\uff0d]?"
-    r"(?:[.,]?\d(?:[\d.,'\u2019\u00a0\u202f]| (?=\d{3}(?!\d)))*(?:[ed][-+\u2212]?\d*|[-+\u2212]\d{3})?|nan|inf(?:inity)?)"
+    r"(?:[.,]?\d(?:[\d.,'\u2019\u00a0\u202f]| (?=\d{3}(?!\d)))*"
+    r"(?:[ed][-+\u2212]?\d*|[-+\u2212]\d{3})?|nan|inf(?:inity)?)"
     r"|\*+|#[A-Z/0]+[!?]?",
     re.IGNORECASE,
 )

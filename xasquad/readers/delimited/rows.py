@@ -150,6 +150,8 @@ class _Scanner:
 
     def _is_row(self, offset: int, line: str, cells: list[str]) -> bool:
         """Tell a row, even a damaged one, from a scheduler's line."""
+        if cells[0].endswith((":", "=")) and len(cells) != self.width:
+            return False
         judged = [cell for column, cell in enumerate(cells) if cell and column not in self.text_columns]
         if len(cells) == 1:
             # Perhaps a row with another delimiter, or with numbers that touch.
@@ -161,7 +163,7 @@ class _Scanner:
         values = [cell for cell in values if len(cell) == 1 or cell.strip("-")]
         if 2 * len(values) != len(judged):
             return 2 * len(values) > len(judged)
-        return values[0] == judged[0] or (len(cells) == self.width and not values[0].isdigit())
+        return values[0] == cells[0] or (len(cells) == self.width and not values[0].isdigit())
 
     def _refuse_interruption(self, width: int) -> None:
         if self.other_header and self.other_header[1] == width:
