@@ -49,7 +49,6 @@ DIALECTS = (
     Dialect("NWChem", folded=True),  # also Psi4 before 1.0
     ORCA,
     Dialect("Psi4", squared_norm=lambda own, axial: own / axial),
-    Dialect("Cartesian NWChem", folded=True, squared_norm=lambda own, axial: own / axial),
     Dialect("Turbomole", squared_norm=lambda own, axial: axial),
     Dialect("CFOUR", squared_norm=lambda own, axial: own),
 )

@@ -127,6 +127,8 @@ def _atoms(source: Source, section: Section) -> tuple[Atoms, dict[int, int]]:
 def _atomic_number(label: str, charge: int) -> int:
     """The label decides where a pseudopotential explains the lower charge. A ghost has none."""
     letters = re.match(r"[A-Za-z]+", label)
+    if letters and letters[0].lower() in ("x", "bq"):  # a point charge
+        return 0
     named = (elements.atomic_number(letters[0]) if letters else None) or 0
     core = named - charge
     return named if charge > 0 and (core in _SMALL_CORES or core >= _LARGE_CORE) else charge

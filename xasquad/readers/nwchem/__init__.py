@@ -1,0 +1,112 @@
+"""NWChem TD-DFT: the printed roots, and all tensors where the orbitals and amplitudes were saved."""
+
+import re
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from xasquad.errors import MissingDataError
+from xasquad.moments.store import MomentStore, Provenance
+from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set, recompute_or_keep
+from xasquad.readers.nwchem.molecule import geometry_before, number_after
+from xasquad.readers.nwchem.roots import TDDFT_MODULE, Roots, Table, find_sets, read_roots
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.source import Source
+
+if TYPE_CHECKING:
+    from xasquad.integrals.orbitals import Orbitals
+
+NORMAL_END = b"Total times  cpu:"
+ADVICE = "add `civecs` to the tddft block, and keep the .civecs* and .movecs files beside the output"
+NO_GEOMETRY = "the output does not print the geometry of these states, so the absorber is not known"
+
+
+def read(source: Source, options: ReadOptions) -> MomentStore:
+    tables, notes = _pick_tables(source, options)
+    start, end = tables[0].start, tables[-1].end
+    roots = read_roots(source, tables)
+    geometry = geometry_before(source, start)
+    ground = b"Ground state energy ="
+    printed = MomentStore(
+        Provenance("NWChem", _version(source), _method(source, start), (source.name,)),
+        roots.states,
+        geometry.atoms if geometry else None,
+        roots.tensors(),
+        roots.strengths(),
+        ground_energy=number_after(source, ground, source.find(ground, end, end + 200)),
+        warnings=() if source.rfind(NORMAL_END, end) >= 0 else (UNFINISHED,),
+        notes=notes,
+        advice=(ADVICE,),
+    )
+    store = printed if options.printed else _with_companions(source, options, printed, roots, start)
+    return store if store.atoms else store.with_warning(NO_GEOMETRY)
+
+
+def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
+    """The orbitals of the job's last SCF."""
+    from xasquad.integrals.recompute import MismatchError
+    from xasquad.readers.nwchem.wavefunction import OrbitalFiles
+
+    movecs, molden = (_companion(source, options, suffix) for suffix in (".movecs", ".molden"))
+    geometry = geometry_before(source, source.size)
+    if not (molden or (movecs and geometry)):
+        raise MissingDataError(
+            source.name, "the orbitals are missing; keep the .movecs or .molden file beside it, or name it with --with"
+        )
+    try:
+        orbitals = OrbitalFiles(source, source.size, geometry, movecs, molden).first_that_serves(lambda found: found)
+    except MismatchError as error:
+        raise source.error(f"{error}; give the files of one job") from None
+    label = b"Total DFT energy ="
+    return replace(orbitals, ground_energy=number_after(source, label, source.rfind(label)))
+
+
+def _pick_tables(source: Source, options: ReadOptions) -> tuple[list[Table], tuple[str, ...]]:
+    sets = find_sets(source)
+    if not sets:
+        module = source.rfind(TDDFT_MODULE)
+        if module >= 0 and source.rfind(NORMAL_END, module) < 0:
+            raise source.error("the job stopped before TD-DFT gave its roots; look at the end of the output", module)
+        raise no_states(source, "run `task tddft energy` at the default print level, or use --emission")
+    complete = [tables for tables in sets if all(table.complete for table in tables)]
+    return pick_set(source, complete or sets[-1:], options)
+
+
+def _with_companions(
+    source: Source, options: ReadOptions, printed: MomentStore, roots: Roots, start: int
+) -> MomentStore:
+    allowed = np.array([spin != "triplet" for spin in roots.spins])
+    if not allowed.any():
+        return replace(printed, advice=("all roots are triplets, which have no intensity; leave out `nosinglet`",))
+    suffix = ".civecs_singlet" if roots.spins[0] else ".civecs"
+    civecs, movecs, molden = (_companion(source, options, suffix) for suffix in (suffix, ".movecs", ".molden"))
+    if civecs is None:
+        if source.find(b"CI vectors are stored in", start) < 0:
+            return printed
+        return replace(printed, advice=(f"put the job's {suffix} file beside the output, or name it with --with",))
+    if not (molden or movecs):
+        return replace(printed, advice=("put the job's .movecs file beside the output, or name it with --with",))
+    from xasquad.readers.nwchem.wavefunction import OrbitalFiles, recomputed
+
+    files = OrbitalFiles(source, start, geometry_before(source, start), movecs, molden)
+    return recompute_or_keep(printed, lambda: recomputed(printed, allowed, civecs, files))
+
+
+def _companion(source: Source, options: ReadOptions, suffix: str) -> Path | None:
+    """NWChem names its files after the `start` directive, whatever the output is called."""
+    offset = source.find(b"    prefix          = ")
+    prefix = source.line(offset).partition("=")[2].strip().rstrip(".") if offset >= 0 else ""
+    return find_companion(source, options, (suffix,), (PurePosixPath(prefix).name + suffix,) if prefix else ())
+
+
+def _version(source: Source) -> str | None:
+    offset = source.find(b"Package (NWChem)")
+    version = re.search(r"\(NWChem\) +(\S+)", source.line(offset)) if offset >= 0 else None
+    return version[1] if version else None
+
+
+def _method(source: Source, before: int) -> str | None:
+    offset = source.rfind(b"Calculation type :", 0, before)
+    return source.line(offset).partition(":")[2].strip() if offset >= 0 else None
