@@ -46,8 +46,15 @@ def is_comment(line: str) -> bool:
     return line.lstrip().startswith("#")
 
 
+def has_other_marker(line: str) -> bool:
+    """Above a table, `%`, `!` and a lone `;` mark comments too."""
+    return line.lstrip().startswith(("%", "!")) or (line.startswith(";") and line.count(";") == 1)
+
+
 def uncommented(line: str) -> str:
-    return line.lstrip().lstrip("#%!").lstrip(" ") if line.lstrip().startswith(("#", "%", "!")) else line
+    if is_comment(line) or has_other_marker(line):
+        return line.lstrip()[1:].lstrip("#%! ")
+    return line
 
 
 def without_remark(line: str) -> str:

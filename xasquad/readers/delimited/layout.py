@@ -1,5 +1,6 @@
 """Where a table starts, what parts its cells and which line names its columns."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from xasquad.readers.delimited.cells import (
     DELIMITERS,
     folded,
+    has_other_marker,
     is_comment,
     is_empty_row,
     looks_like_value,
@@ -18,9 +20,9 @@ from xasquad.readers.delimited.cells import (
 from xasquad.readers.source import Source
 
 PREAMBLE_LINES = 100_000
-ROWS_THAT_MAKE_A_TABLE = 3  # fewer lines of numbers may be settings in a beamline's header
+ROWS_THAT_MAKE_A_TABLE = 30  # fewer lines of numbers may be settings in a beamline's header
 _DECLARATION = re.compile(r'\s*"?sep=([,;\t|])"?[,;\s]*', re.IGNORECASE)
-_RULE = re.compile(r"[-=_*/#~+\s,;]*")
+_RULE = re.compile(r'[-=_*/#%!~+\s,;"]*')
 _UNIT = re.compile(r"[(\[]?(k?ev|a\.? ?u\.?|arb\.?( ?u(nits?)?\.?)?|counts?|cts|cps|s|[mnp]?a|v|-|)[)\]]?", re.I)
 _NAME_WITH_UNIT = re.compile(r"[^\s(\[]\S*(?:\s[(\[][^()\[\]]*[)\]])?")
 _LEADING_LABEL = re.compile(r"^\s*(?:L\s|\w+:)")  # `#L energy  i0` in SPEC files, `# columns: energy i0`
@@ -138,11 +140,23 @@ def _without_titles(run: list[_NumericLine]) -> list[_NumericLine]:
 
 
 def _is_title(cells: list[str], row: list[str]) -> bool:
-    words = [cell for cell in cells if cell and not looks_like_value(cell)]
     if len(cells) != len(row):
-        return bool(words) and all(looks_like_value(cell) for cell in row if cell)
-    damaged_number = any(character.isdigit() for word in words for character in word)
+        return _starts_with_word(cells) and not _starts_with_word(row)
+    damaged_number = any(character.isdigit() for character in next(filter(None, cells)))
     return _starts_with_word(cells) and not _starts_with_word(row) and not damaged_number
+
+
+def _belongs_to(earlier: list[_NumericLine], table: list[_NumericLine]) -> bool:
+    """Whether numbers that text parts from the table are rows of it, and not gains or offsets in its header."""
+    last, first = earlier[-1].cells, table[0].cells
+    if len(last) != len(first) or len(set(last)) == 1 or _starts_with_word(last) != _starts_with_word(first):
+        return False
+    try:
+        return len(earlier) > 2 or math.isclose(
+            *(float(row[0].replace(",", ".")) for row in (last, first)), rel_tol=0.2
+        )
+    except ValueError:
+        return True
 
 
 def _at_first_numbers(source: Source) -> Layout:
@@ -152,24 +166,18 @@ def _at_first_numbers(source: Source) -> Layout:
         lines.append(line)
         if is_comment(line):
             continue
-        if reading := _as_numbers(line, delimiters):
+        if not has_other_marker(line) and (reading := _as_numbers(line, delimiters)):
             runs[-1] = _without_titles([*runs[-1], _NumericLine(offset, len(lines) - 1, *reading)])
-            if len(runs[-1]) >= ROWS_THAT_MAKE_A_TABLE and not _starts_with_word(runs[-1][-1].cells):
-                break
-            if len(runs[-1]) >= 10 * ROWS_THAT_MAKE_A_TABLE:  # so the first column is text
+            if len(runs[-1]) == ROWS_THAT_MAKE_A_TABLE:
                 break
         elif runs[-1]:
             runs.append([])
-    run = max(runs, key=len)
-    if not run:
+    longest = max(runs, key=lambda run: (len(run), bool(run) and not _starts_with_word(run[0].cells)))
+    if not longest:
         raise source.error("no rows of two or more numbers were found; is this a table of columns?")
-    first, above = run[0], lines[: run[0].position]
+    first = next(run for run in runs if run is longest or (run and _belongs_to(run, longest)))[0]
+    above = lines[: first.position]
     names, position = _names(above, first)
-    if not names:
-        for earlier in (line for other in runs for line in other if line.offset < first.offset):
-            if len(earlier.cells) == len(first.cells) and not _starts_with_word(earlier.cells):
-                cause = "text parts this row from the rest of the table; remove the text, or put # before this line"
-                raise source.error(cause, earlier.offset)
     header_line = above.pop(position) if names else ""
     first_row = first.cells + [""] * (len(names) - len(first.cells))
     return Layout(first.offset, first.delimiter, names, first_row, [_comment(line) for line in above], header_line)
@@ -197,12 +205,18 @@ def _as_names(line: str, first: _NumericLine) -> list[str]:
     own = split(text, first.delimiter)
     if first.delimiter and not is_comment(line) and len(own) >= width and sum(map(bool, own)) > 1:
         return own[: max(width, len(without_padding(own)))]
-    for part in (text, _LEADING_LABEL.sub("", text)):
+    for part in (_LEADING_LABEL.sub("", text), text):
         readings = [without_padding(split(part, delimiter)) for delimiter in (first.delimiter, *DELIMITERS)]
         readings += [re.split(r"\s{2,}", part.strip())]
         if "(" in part or "[" in part:
             readings = [_NAME_WITH_UNIT.findall(part) if names == part.split() else names for names in readings]
         for names in readings:
-            if len(names) == width and not all(map(looks_like_value, names)):
+            if len(names) == width and _could_be_names(names):
                 return [name.rstrip(",") for name in names]
     return []
+
+
+def _could_be_names(cells: list[str]) -> bool:
+    """`energy 10 300` may name two temperatures, but `Offset 0 0` names nothing."""
+    values = list(filter(looks_like_value, cells))
+    return len(values) < len(cells) and len(set(values)) == len(values)

@@ -1,0 +1,165 @@
+"""Athena projects, which are Perl source or JSON. Both are parsed as data.
+
+$old_group = 'abcd';                                {"_____order": ["abcd"],
+@args = ('label','iron foil','bkg_eshift',0.5);      "abcd": {"args": {"label": "iron foil", "bkg_eshift": 0.5},
+@x = ('7100.0','7100.5');                                     "x": ["7100.0", "7100.5"],
+@y = ('0.10','0.12');                                         "y": ["0.10", "0.12"]}}
+[record]
+"""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from xasquad.errors import InputError
+from xasquad.readers.measured.perl import parse_list
+from xasquad.readers.measured.scan import as_measurement, check_length, in_ev
+from xasquad.readers.numbers import to_float
+from xasquad.readers.source import HEAD_BYTES, Source
+from xasquad.spectrum.measurement import Measurement
+from xasquad.units import Array
+
+MOST_LISTED = 100
+_JSON_MARK = re.compile(rb'"_____(?:header1|order)"\s*:')
+_PERL_MARK = re.compile(rb"^(?:# Athena project file --|\$old_group\s*=)", re.MULTILINE)
+_STATEMENT = re.compile(
+    r"""^[ \t]*+(?:\$old_group *= *['"]?(?P<key>[^'";\n]*)|@(?P<list>args|x|y) *= *\(|(?P<end>\[record\]))""",
+    re.MULTILINE,
+)
+_OTHER_DATA = {"is_chi": "chi(k)", "is_pixel": "uncalibrated pixels", "not_data": "a detector's counts"}
+_OTHER_TYPES = {"chi": "chi(k)", "detector": "a detector's counts"}
+
+
+@dataclass
+class _Group:
+    key: str
+    settings: dict[object, object] = field(default_factory=dict)
+    arrays: dict[str, Sequence[object]] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        text = " ".join(str(self.settings.get("label") or "").split()) or self.key
+        return text.encode(errors="replace").decode()  # a lone surrogate could not be printed
+
+    def is_set(self, flag: str) -> bool:
+        return self.settings.get(flag) not in (None, "", "0", 0, "False")
+
+    @property
+    def other_content(self) -> str | None:
+        """What the group holds if that is not mu(E)."""
+        flagged = (content for flag, content in _OTHER_DATA.items() if self.is_set(flag))
+        return next(flagged, _OTHER_TYPES.get(str(self.settings.get("datatype"))))
+
+
+def is_project(source: Source) -> bool:
+    head = source.read(0, HEAD_BYTES)
+    return bool(_PERL_MARK.search(head)) or _is_json(source)
+
+
+def _is_json(source: Source) -> bool:
+    return any(_JSON_MARK.search(source.read(start, start + HEAD_BYTES)) for start in (0, source.size - HEAD_BYTES))
+
+
+def read_project(source: Source, wanted: str | None, unit: str | None) -> Measurement:
+    groups = _json_groups(source) if _is_json(source) else _perl_groups(source)
+    number = _choose(source, groups, wanted)
+    group = groups[number - 1]
+
+    def fault(cause: str, point: int | None) -> InputError:
+        place = "" if point is None else f", point {point + 1}"
+        return source.error(f"group {number} ({group.label}){place}: {cause}")
+
+    if group.other_content:
+        raise fault(f"it holds {group.other_content}, not mu(E); choose another with --group", None)
+    try:
+        energy, mu = _numbers(group.arrays.get("x", [])), _numbers(group.arrays.get("y", []))
+        shift = to_float(str(group.settings.get("bkg_eshift") or 0).strip())
+    except ValueError as error:
+        raise fault(f"{error}; save the project again from Athena", None) from None
+    if len(energy) != len(mu):
+        raise fault(f"it has {len(energy)} energies and {len(mu)} values; is the project cut off?", None)
+    notes = [f"group {number} ({group.label}) of an Athena project"]
+    if (missing := np.isnan(energy) | np.isnan(mu)).any():
+        energy, mu = energy[~missing], mu[~missing]
+        notes.append(f"points without a value, left out: {np.count_nonzero(missing)}")
+    check_length(len(energy), fault)
+    energy, conversion = in_ev(energy, unit, None, fault)
+    if shift:  # Athena keeps the energies as measured and adds its calibration when it uses them
+        conversion.append(f"the project's energy shift of {shift:+g} eV is applied")
+    return as_measurement(energy + shift, mu, group.label, notes + conversion, group.is_set("is_nor"), fault)
+
+
+def _numbers(items: Sequence[object]) -> Array:
+    words = ("nan" if item is None else str(item).strip() for item in items)
+    return np.array([np.nan if word.lower() in ("nan", "-nan", "") else to_float(word) for word in words])
+
+
+def _choose(source: Source, groups: list[_Group], wanted: str | None) -> int:
+    """The group's number, from 1."""
+    if not groups:
+        raise source.error("this Athena project holds no groups; is it cut off?")
+    numbered = list(enumerate(groups, 1))
+    if wanted is None:
+        matches = [number for number, group in numbered if not group.other_content] or [1]
+        cause = f"this Athena project holds {len(groups)} groups"
+    else:
+        name = " ".join(str(wanted).split())
+        matches = (
+            [number for number, _ in numbered if str(number) == name]
+            or [number for number, group in numbered if group.label == name]
+            or [number for number, group in numbered if name.casefold() in (group.label.casefold(), group.key)]
+        )
+        cause = f"{len(matches)} groups are named {name!r}" if matches else f"there is no group {name!r}"
+    if len(matches) == 1:
+        return matches[0]
+    listing = ", ".join(f"{number} {group.label[:60]!r}" for number, group in numbered[:MOST_LISTED])
+    more = ", ..." if len(groups) > MOST_LISTED else ""
+    raise source.error(f"{cause}; give --group a name or number: {listing}{more}")
+
+
+def _perl_groups(source: Source) -> list[_Group]:
+    text = source.text()
+    groups: list[_Group] = []
+    current: _Group | None = None
+    position = 0
+    while statement := _STATEMENT.search(text, position):
+        position = statement.end()
+        if statement["key"] is not None:
+            groups.append(current := _Group(statement["key"]))
+        elif statement["end"]:
+            current = None
+        elif current:
+            name = statement["list"]
+            try:
+                items, position = parse_list(text, position)
+                if name == "args":
+                    current.settings = dict(zip(items[::2], items[1::2], strict=True))
+                elif current.arrays.setdefault(name, items) is not items:
+                    raise ValueError("a second list of that name")
+            except ValueError:
+                cause = f"the list @{name} is damaged or cut off; copy the project again"
+                raise InputError(source.name, cause, 1 + text.count("\n", 0, statement.start())) from None
+    return groups
+
+
+def _json_groups(source: Source) -> list[_Group]:
+    text = source.text()
+    start = re.search(r"^[ \t]*+\{", text, re.MULTILINE)
+    try:
+        project = json.JSONDecoder(strict=False).raw_decode(text, start.end() - 1 if start else 0)[0]
+    except (ValueError, RecursionError) as error:
+        cause = "this Athena project is damaged or cut off; copy it again"
+        raise InputError(source.name, cause, getattr(error, "lineno", None)) from None
+    if not isinstance(project, dict):
+        return []
+    order = project.get("_____order")
+    groups = []
+    for key in map(str, order) if isinstance(order, list) else (key for key in project if not key.startswith("_____")):
+        entry = project.get(key)
+        if not isinstance(entry, dict) or not isinstance(settings := entry.get("args", {}), dict):
+            raise source.error(f"the group {key[:40]!r} of this Athena project is damaged; save it again from Athena")
+        groups.append(_Group(key, settings, {name: entry[name] for name in "xy" if isinstance(entry.get(name), list)}))
+    return groups
