@@ -17,6 +17,7 @@ from xasquad.units import ANGSTROM_PER_BOHR, Array
 
 _HEADING = re.compile(r"\s*\[([^\[\]]+)\](.*)")
 _SMALL_CORES = (2, 10, 18, 28, 36)
+_HEAVIEST = 103  # beyond it, symbols such as SG are labels of lighter atoms
 _LARGE_CORE = 46  # from here on a core may hold any number of f electrons
 
 
@@ -131,7 +132,7 @@ def _atomic_number(label: str, charge: int) -> int:
         return 0
     named = (elements.atomic_number(letters[0]) if letters else None) or 0
     core = named - charge
-    return named if charge > 0 and (core in _SMALL_CORES or core >= _LARGE_CORE) else charge
+    return named if 0 < charge < named <= _HEAVIEST and (core in _SMALL_CORES or core >= _LARGE_CORE) else charge
 
 
 def _shells(source: Source, section: Section, indices: dict[int, int], spherical: set[int]) -> Iterator[Shell]:

@@ -72,7 +72,7 @@ def _geometry(source: Source, start: int, end: int) -> Geometry:
     #     1 Fe1                 26.0000     0.00000000     0.00000000     1.25000000
     scale = _SCALE.search(source.line(start))
     tags: list[str] = []
-    rows = []
+    rows: list[tuple[float, ...]] = []
     for count, (offset, line) in enumerate(source.lines(start, end)):
         if count < 4:
             continue

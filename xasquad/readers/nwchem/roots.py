@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xasquad.moments.store import States, Strengths
+from xasquad.moments.store import TERMS, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.readers.numbers import last_digit, to_float
 from xasquad.readers.source import Source
@@ -96,7 +96,7 @@ class Roots:
             if name in f
         ]
         if "total" in f:
-            terms = {name: f[name] for name in ("mu2", "Q2", "m2") if name in f}
+            terms = {name: values for name, values in f.items() if name in TERMS}
             description = "total oscillator strength, about the origin of the coordinates"
             strengths.append(
                 Strengths("truncated", "length", f["total"], description, np.zeros(3), terms, step["total"])

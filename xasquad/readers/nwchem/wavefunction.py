@@ -29,6 +29,7 @@ ENERGY_TOLERANCE = 1e-7  # hartree
 NORM_TOLERANCE = 1e-4
 # A property task converges the SCF again on a finer grid, which moves the moments by parts in a thousand.
 REPEATED_SCF_TOLERANCE = 2e-3
+PRINTED_BASIS = "the basis is the printed one, which limits strengths to about four digits; a molden file gives more"
 REPEATED_SCF = (
     "an SCF after the TD-DFT step rewrites the orbitals, so make `task tddft energy` the last task of the job"
 )
@@ -139,7 +140,8 @@ def recomputed(printed: MomentStore, allowed: Array, civecs: Path, files: Orbita
         except MismatchError as error:
             raise MismatchError(f"{error}; {REPEATED_SCF}" if repeated else str(error)) from None
 
-    return files.first_that_serves(use)
+    store = files.first_that_serves(use)
+    return store if str(files.molden) in store.provenance.files else store.with_note(PRINTED_BASIS)
 
 
 def _check_roots(civecs: Path, vectors: CiVectors, energy: Array) -> None:
