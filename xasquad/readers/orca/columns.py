@@ -1,0 +1,167 @@
+"""Strengths and tensors from the tables of one spectrum, each under its true level."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xasquad.moments.store import UNUSABLE, Strengths
+from xasquad.moments.tensors import Tensors
+from xasquad.readers.orca.job import ORIGIN_STEP
+from xasquad.readers.orca.tables import Table, term_count
+from xasquad.units import DEBYE_PER_AU, Array, C
+
+VECTOR_STEP = 1e-5
+DIPOLE_STEP = 1e-9
+NORMALISED_STEP = 1e-12
+TOTAL_STEP = 1e-14
+_COMBINED_LEVELS = {
+    "truncated length": "truncated",
+    "truncated velocity": "truncated",
+    "adjusted length": "origin-adjusted",
+    "independent length": "second-order-length",
+    "independent velocity": "second-order",
+}
+
+
+def strengths(tables: dict[str, Table], origin: Array | None) -> list[Strengths]:
+    dipoles = {form: _dipole(tables[form], form) for form in ("length", "velocity") if form in tables}
+    columns = list(dipoles.values())
+    for kind, table in tables.items():
+        if kind in _COMBINED_LEVELS:
+            form = kind.split()[1]
+            about = None if kind.startswith("adjusted") else origin
+            columns.append(_combined(table, _COMBINED_LEVELS[kind], form, about, dipoles.get(form)))
+        elif kind == "exact":
+            columns.append(Strengths("exact", "velocity", table.values[:, 0], _name(table), resolution=TOTAL_STEP))
+        elif kind == "exact formulation":
+            columns.append(_exact_formulation(table, dipoles.get("velocity")))
+    return columns
+
+
+def _name(table: Table) -> str:
+    return table.title.text.replace("ELECTRIC DIPOLE + MAGNETIC DIPOLE + ELECTRIC QUADRUPOLE", "D2+M2+Q2")
+
+
+def _inverse(energy: Array) -> Array:
+    return np.asarray(np.divide(1.0, energy, out=np.zeros(len(energy)), where=np.abs(energy) > 1e-12))
+
+
+def _dipole_vector(table: Table, form: str) -> tuple[Array, Array]:
+    """The moment mu, and the size of its last digit in each row. ORCA's velocity moment is −<0|∇|n>."""
+    if table.values.shape[1] == 8:
+        vector = table.values[:, 2::2] + 1j * table.values[:, 3::2]
+    else:
+        vector = table.values[:, -3:]
+    unit = np.full(len(vector), 1 / DEBYE_PER_AU if "(D)" in table.title.header else 1.0)
+    if form == "velocity":
+        unit = -_inverse(table.energy)
+    return vector * unit[:, None], VECTOR_STEP * np.abs(unit)
+
+
+def _from_vector(table: Table, form: str) -> tuple[Array, Array]:
+    """The strength that the printed components give, and a bound on its rounding error."""
+    vector, step = _dipole_vector(table, form)
+    length = np.linalg.norm(vector, axis=1)
+    factor = 2 / 3 * table.energy
+    return factor * length**2, np.abs(factor) * 3 * step * (length + step)
+
+
+def _vector_fits(table: Table, form: str, f: Array) -> bool:
+    """It does not in EOM tables, which print the right moment beside the left-right strength."""
+    expected, error = _from_vector(table, form)
+    relative = 1e-4 + (error.max() / np.abs(expected).max(initial=1e-30) if table.normalised else 0)
+    relative += 3e-7 * np.abs(_inverse(table.energy))
+    return bool((np.abs(expected - f) <= error + relative * np.abs(f) + DIPOLE_STEP).all())
+
+
+def _dipole(table: Table, form: str) -> Strengths:
+    printed = table.values[:, 0]
+    if not table.normalised:
+        return Strengths("dipole", form, printed, _name(table), resolution=DIPOLE_STEP)
+    # INT has twelve digits but no scale. The components have a scale but few digits.
+    expected, error = _from_vector(table, form)
+    best = int(np.argmax(expected))
+    if printed[best] > 0 and expected[best] > 10 * error[best]:
+        scale = float(expected[best] / printed[best])
+        if _vector_fits(table, form, printed * scale):
+            description = f"{_name(table)}, INT scaled to the printed moments"
+            return Strengths("dipole", form, printed * scale, description, resolution=NORMALISED_STEP * scale)
+    description = f"{_name(table)}, from the printed moments"
+    return Strengths("dipole", form, expected, description, resolution=float(error.max()))
+
+
+def _combined(table: Table, level: str, form: str, origin: Array | None, dipole: Strengths | None) -> Strengths:
+    """The dipole column has five decimals, too few for a pre-edge, so that term is taken from elsewhere.
+
+    D2        m2        Q2        [DM  DO]    total              D2/TOT    m2/TOT    Q2/TOT
+    0.00012   0.00000   2.00000               0.00012345678901   0.98380   0.00000   0.01620
+    """
+    count = term_count(table.title.header)
+    total, ratios = table.values[:, count], table.values[:, count + 1 :]
+    names = ("mu2", "m2", "Q2", "muM", "muO")[:count]
+    resolution = TOTAL_STEP
+    if table.normalised:
+        scale = _normalisation(total * ratios[:, 0], dipole)
+        if scale is None:
+            return Strengths(UNUSABLE, form, total, f"{_name(table)}, normalised")
+        total, resolution = total * scale, NORMALISED_STEP * scale
+    small = table.values[:, 1:count] * 1e-6
+    hidden_terms = level.startswith("second-order") and count == 3
+    # Spin-orbit tables weight the total with the initial state's population, but not the terms.
+    weighted = table.normalised or "population" in table.title.header
+    if not weighted and not hidden_terms:
+        rest = total - small.sum(axis=1)
+        if np.abs(rest - table.values[:, 0]).max() > VECTOR_STEP:
+            return Strengths(UNUSABLE, form, total, f"{_name(table)}, whose terms do not add up to its total")
+        terms = dict(zip(names, (np.maximum(rest, 0), *small.T), strict=True))
+    else:
+        terms = dict(
+            zip(names, (ratios * total[:, None] if weighted else table.values[:, :count] * 1e-6).T, strict=True)
+        )
+        terms["mu2"] = ratios[:, 0] * total
+        if dipole is not None:  # nine decimals, or five digits of the total: whichever is finer
+            terms["mu2"] = np.where(VECTOR_STEP * np.abs(total) > dipole.resolution, dipole.f, terms["mu2"])
+    return Strengths(level, form, total, _name(table), origin, terms, resolution)
+
+
+def _normalisation(dipole_part: Array, dipole: Strengths | None) -> float | None:
+    """The factor that turns a normalised table's dipole part into the known dipole strengths, if one does."""
+    if dipole is None or dipole_part[best := int(np.argmax(dipole.f))] <= 0 or dipole.f[best] <= 0:
+        return None
+    scale = float(dipole.f[best] / dipole_part[best])
+    fits = np.abs(dipole_part * scale - dipole.f) <= 1e-3 * dipole.f + 1e-5 * dipole.f[best] + dipole.resolution
+    return scale if fits.all() else None
+
+
+def _exact_formulation(table: Table, dipole: Strengths | None) -> Strengths:
+    """The forerunner of the semi-classical table. Its layout is known by hearsay, so the values are vetted."""
+    f = table.values[:, 3]
+    sound = dipole is not None and (f >= 0).all() and (np.abs(f - dipole.f) <= 0.5 * dipole.f + 2e-4).all()
+    return Strengths("exact" if sound else UNUSABLE, "velocity", f, _name(table), resolution=TOTAL_STEP)
+
+
+def tensors(tables: dict[str, Table], columns: list[Strengths], origin: Array | None, moduli: bool) -> Tensors | None:
+    """The printed vectors that reproduce their strengths. Spin-orbit tables mostly print `moduli`, which do not serve."""
+    moments: dict[str, Array] = {}
+    steps: dict[str, float] = {}
+    for column in columns:
+        table = tables.get(f"complex {column.form}" if moduli else column.form)
+        if column.level == "dipole" and table is not None and _vector_fits(table, column.form, column.f):
+            name = f"{column.form}_dipole"
+            moments[name], step = _dipole_vector(table, column.form)
+            steps[name] = float(step[table.forbidden == 0].max(initial=0))
+    if "magnetic" in tables and "velocity_dipole" in moments and origin is not None:
+        # ORCA prints <r × ∇>/2, about an origin of which it prints four decimals.
+        moments["magnetic_dipole"] = -tables["magnetic"].values[:, -3:] / C
+        steps["magnetic_dipole"] = (VECTOR_STEP + ORIGIN_STEP / 2 * np.abs(tables["velocity"].values[:, -3:]).max()) / C
+    return Tensors(np.zeros(3) if origin is None else origin, resolution=steps, **moments) if moments else None
+
+
+def scaled(column: Strengths, factor: Array | float) -> Strengths:
+    terms = {name: term * factor for name, term in column.terms.items()}
+    return replace(column, f=column.f * factor, terms=terms)
+
+
+def corrected_velocity(column: Strengths, energy: Array) -> Strengths:
+    """ROCIS 4.0 puts its spin-orbit velocity moments into the length formula, which is E² too much."""
+    return replace(scaled(column, _inverse(energy) ** 2), description=f"{column.description}, divided by E²")

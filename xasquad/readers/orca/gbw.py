@@ -1,0 +1,107 @@
+"""ORCA's binary .gbw file: atoms, basis and orbitals. The layout is undocumented, so every step is checked.
+
+All is little-endian. Up to 6.0 the file starts with int64 offsets of settings, atoms, basis and orbitals. From 6.1 on
+it starts with −1 and two more words, and the offsets follow.
+
+    atoms     int32 count; each: float64 x, y, z, charge, nuclear exponent, mass; int32 Z; padding
+    basis     int32 ?, atom count; each atom: int32 index, shell count; each shell: int32 l, first function,
+              primitives, ?; float64[37] exponents; float64[37] coefficients, with the primitives' norms
+    orbitals  int32 spins; size (int32, from 6.1 on int64); each spin: float64[size, size] with the orbital as the
+              fast index; float64[size] occupations, energies; int32[size] twice
+"""
+
+import struct
+
+import numpy as np
+
+from xasquad import elements, limits
+from xasquad.errors import MissingDataError
+from xasquad.integrals.orbitals import Orbitals, OrbitalSet
+from xasquad.integrals.shells import Shell, without_primitive_norms
+from xasquad.moments.store import Atoms, MomentStore
+from xasquad.readers.common import check_claimed_size
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.orca.conventions import native_orbitals
+from xasquad.readers.source import Source
+from xasquad.units import Array
+
+_PRIMITIVES = 37
+_SHELL = np.dtype([("head", "<i4", 4), ("exponents", "<f8", _PRIMITIVES), ("coefficients", "<f8", _PRIMITIVES)])
+
+
+def read(source: Source, options: ReadOptions) -> MomentStore:
+    raise MissingDataError(
+        source.name, "a .gbw file holds orbitals but no spectrum; give ORCA's main output, or use --emission"
+    )
+
+
+def read_orbitals(source: Source, options: ReadOptions) -> Orbitals:
+    try:
+        from_6_1 = _unpack(source, "<q", 0) == (-1,)
+        atoms_at, basis_at, orbitals_at = _unpack(source, "<3q", 32 if from_6_1 else 8)
+        atoms = _atoms(source, atoms_at, 56 if from_6_1 else 68)
+        shells = _shells(source, basis_at)
+        sets = _sets(source, orbitals_at, "<iq" if from_6_1 else "<ii", sum(shell.size for shell in shells))
+        return native_orbitals(source.name, atoms, shells, sets)
+    except ValueError as error:
+        raise source.error(
+            f"this .gbw file is damaged or has an unknown layout ({error}); "
+            "convert it with `orca_2mkl NAME -molden` and keep NAME.molden.input beside the output"
+        ) from None
+
+
+def _bytes(source: Source, offset: int, length: int) -> bytes:
+    if offset < 0 or length < 0 or offset + length > source.size:
+        raise ValueError("a section lies outside the file")
+    return source.read(offset, offset + length)
+
+
+def _unpack(source: Source, layout: str, offset: int) -> tuple[int, ...]:
+    return struct.unpack(layout, _bytes(source, offset, struct.calcsize(layout)))
+
+
+def _count(count: int, limit: int, what: str) -> int:
+    if not 0 <= count <= limit:
+        raise ValueError(f"it claims {count} {what}")
+    return count
+
+
+def _atoms(source: Source, offset: int, stride: int) -> Atoms:
+    count = _count(_unpack(source, "<i", offset)[0], limits.ATOMS, "atoms")
+    record = np.dtype(
+        [("position", "<f8", 3), ("charge", "<f8"), ("", "V16"), ("number", "<i4"), ("", f"V{stride - 52}")]
+    )
+    atoms = np.frombuffer(_bytes(source, offset + 4, count * stride), record)
+    # Ghosts have no charge, and embedding centres get numbers beyond the periodic table.
+    real = (atoms["charge"] != 0) & (atoms["number"] < len(elements.SYMBOLS))
+    return Atoms(np.where(real, atoms["number"], 0), atoms["position"])
+
+
+def _shells(source: Source, offset: int) -> list[Shell]:
+    shells: list[Shell] = []
+    atom_count = _count(_unpack(source, "<2i", offset)[1], limits.ATOMS, "atoms")
+    offset += 8
+    for _ in range(atom_count):
+        atom, count = _unpack(source, "<2i", offset)
+        length = _count(count, limits.BASIS_FUNCTIONS - len(shells), "shells") * _SHELL.itemsize
+        for record in np.frombuffer(_bytes(source, offset + 8, length), _SHELL):
+            momentum, _, primitives, _ = record["head"].tolist()
+            exponents = record["exponents"][: _count(primitives, _PRIMITIVES, "primitives")]
+            coefficients = without_primitive_norms(momentum, exponents, record["coefficients"][:primitives])
+            shells.append(Shell(atom, momentum, exponents, coefficients))
+        offset += 8 + length
+    return shells
+
+
+def _sets(source: Source, offset: int, head: str, functions: int) -> list[OrbitalSet]:
+    spins, size = _unpack(source, head, offset)
+    if spins not in (1, 2) or size != functions:
+        raise ValueError(f"it claims {spins} sets of {size} orbitals for {functions} basis functions")
+    check_claimed_size(source.name, "orbital coefficients", size * size, 8)
+    offset += struct.calcsize(head)
+    sets = []
+    for _ in range(spins):
+        block: Array = np.frombuffer(_bytes(source, offset, 8 * size * (size + 2)), "<f8").reshape(size + 2, size)
+        sets.append(OrbitalSet(block[:size], block[size].copy(), block[size + 1].copy()))
+        offset += 8 * size * (size + 3)
+    return sets
