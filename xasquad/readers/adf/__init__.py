@@ -1,0 +1,60 @@
+"""ADF and AMS: the text output, and the keyed file (TAPE21 or adf.rkf) that lies beside it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from xasquad.errors import MissingDataError
+from xasquad.moments.store import MomentStore
+from xasquad.readers.adf.states import SPIN_ORBIT_ADVICE, printed_store
+from xasquad.readers.adf.text import last_atoms, read_text
+from xasquad.readers.common import beside, plain_name, recompute_or_keep
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.source import COMPRESSED_SUFFIXES, Source
+
+if TYPE_CHECKING:
+    from xasquad.integrals.orbitals import Orbitals
+
+ADVICE = "put the run's adf.rkf or TAPE21 beside the output, or name it with --with"
+XAS_ADVICE = f"the table of ADF's XAS key is not read, but the same strengths follow from the binary file: {ADVICE}"
+
+
+def read(source: Source, options: ReadOptions) -> MomentStore:
+    run, states = read_text(source, options)
+    printed = printed_store(run, states)
+    if printed.spin_orbit:
+        return printed.with_advice(SPIN_ORBIT_ADVICE)
+    paths = [] if options.printed else _keyed_files(source, options)
+    if not paths:
+        return printed.with_advice(XAS_ADVICE if "xas" in run.keys else ADVICE)
+    from xasquad.readers.adf.companion import store_from_companions
+
+    return recompute_or_keep(printed, lambda: store_from_companions(paths, run, states))
+
+
+def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
+    paths = _keyed_files(source, options)
+    if not paths:
+        raise MissingDataError(source.name, f"emission needs the orbitals, and no table of XES is read; {ADVICE}")
+    from xasquad.readers.adf.companion import orbitals_from_companions
+
+    return orbitals_from_companions(paths, source.name, last_atoms(source), options)
+
+
+def _keyed_files(source: Source, options: ReadOptions) -> list[Path]:
+    """Those given with --with, else those that are named after the output, then those with ADF's own names."""
+    if options.companions:
+        return [Path(name) for name in options.companions]
+    if source.path is None:
+        return []
+    stem = Path(plain_name(source.path)).stem
+    found = [
+        *(beside(source, stem + suffix) for suffix in (".t21", ".adf.rkf", ".rkf")),
+        _in_folder(source.path.parent / f"{stem}.results"),
+        *(beside(source, name) for name in ("adf.rkf", "TAPE21")),
+        _in_folder(source.path.parent / "ams.results"),
+    ]
+    return list(dict.fromkeys(path for path in found if path))
+
+
+def _in_folder(folder: Path) -> Path | None:
+    return next((path for end in ("", *COMPRESSED_SUFFIXES) if (path := folder / f"adf.rkf{end}").is_file()), None)
