@@ -1,0 +1,53 @@
+"""Gaussian: the transition moments of a log, with the digits of its fchk where that is there.
+
+Neither file holds all amplitudes, so the octupole and magnetic quadrupole cannot be recomputed.
+"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from xasquad.errors import XasquadError
+from xasquad.moments.store import MomentStore
+from xasquad.readers import fchk
+from xasquad.readers.common import find_companion, pick_set
+from xasquad.readers.fchk.sections import SUFFIXES, Checkpoint, checkpoints, log_beside
+from xasquad.readers.gaussian.checkpoint import checkpoint_store, with_checkpoint_digits
+from xasquad.readers.gaussian.log import read_log
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.source import Source
+
+if TYPE_CHECKING:
+    from xasquad.integrals.orbitals import Orbitals
+
+
+def read(source: Source, options: ReadOptions) -> MomentStore:
+    store = read_log(source, options)
+    if options.printed:
+        return store
+    path = find_companion(source, options, SUFFIXES)
+    if path is None:
+        return store.with_advice("the fchk (formchk) beside the log gives the moments to 9 digits")
+    try:
+        with Source.open(path) as companion:
+            return with_checkpoint_digits(store, checkpoints(companion)[-1])
+    except (XasquadError, ValueError) as error:
+        return store.with_note(f"the log's four decimals are used, and not the fchk: {error}")
+
+
+def read_checkpoint(source: Source, checkpoint: Checkpoint, options: ReadOptions) -> MomentStore:
+    """An fchk as the main file. Its log, if it is there, adds the labels and has the finer energies."""
+    store = checkpoint_store(checkpoint)
+    pick_set(source, [store], options)
+    path = None if options.printed else log_beside(source, options, "gaussian")
+    if path is None:
+        return store
+    try:
+        with Source.open(path) as log:
+            merged = with_checkpoint_digits(read_log(log, ReadOptions()), checkpoint)
+    except (XasquadError, ValueError):
+        return store.with_note(f"{path} is not used, since its last states are not those of the fchk")
+    return replace(merged, provenance=replace(merged.provenance, files=(source.name, str(path))), notes=())
+
+
+def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
+    return fchk.orbitals_beside(source, options, "make it with formchk, or name it with --with")

@@ -1,0 +1,63 @@
+"""A Q-Chem fchk on its own, which does not record the spin of its states."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from xasquad.errors import MissingDataError
+from xasquad.integrals.recompute import with_wavefunction
+from xasquad.moments.store import MomentStore, Provenance, States, Strengths
+from xasquad.readers.common import no_states, recompute_or_keep
+from xasquad.readers.fchk.orbitals import read_orbitals
+from xasquad.readers.fchk.sections import Checkpoint
+from xasquad.readers.qchem.amplitudes import DENSITY, amplitude_wavefunction
+from xasquad.readers.qchem.recompute import has_amplitudes
+from xasquad.readers.source import Source
+
+
+def jobs_with_states(source: Source, jobs: Sequence[Checkpoint], log_failures: Sequence[str]) -> list[Checkpoint]:
+    """The jobs that can be read without a log."""
+    usable = [
+        job for job in jobs if has_amplitudes(job) and "Excitation Energies" in job and "Oscillator Strengths" in job
+    ]
+    if usable:
+        return usable
+    if any(has_amplitudes(job) or any(map(DENSITY.match, job.sections)) for job in jobs):
+        way_out = log_failures[0] if log_failures else "put the log beside it, or name it with --with"
+        raise MissingDataError(source.name, f"its states need the energies and strengths of the log; {way_out}")
+    if any("EOM" in name for job in jobs for name in job.sections):
+        raise MissingDataError(source.name, "its states are EOM-CC ones, which are not read; use TDDFT or ADC")
+    raise no_states(source, "give the fchk of a run with CIS_N_ROOTS, or use --emission")
+
+
+def checkpoint_store(checkpoint: Checkpoint, printed_only: bool) -> MomentStore:
+    """Q-Chem stores exactly 0 as the strength of a restricted triplet, and rounding noise for a dark singlet."""
+    f = checkpoint.reals("Oscillator Strengths")
+    count = len(f)
+    dark = (f == 0) & checkpoint.closed_shell
+    printed = MomentStore(
+        Provenance("Q-Chem", files=(checkpoint.source.name,)),
+        States(checkpoint.reals("Excitation Energies")),
+        checkpoint.atoms(),
+        strengths=(Strengths("dipole", "length", f, "stored strength", resolution=1e-10),),
+    )
+    if printed_only:
+        return printed
+
+    def recompute() -> MomentStore:
+        if checkpoint.integer("Number of Excited States") != count:
+            raise checkpoint.source.error("its sections disagree on the number of states")
+        wavefunction = amplitude_wavefunction(checkpoint, read_orbitals(checkpoint), np.arange(count), ~dark)
+        store = with_wavefunction(printed, wavefunction)
+        if not checkpoint.closed_shell:
+            return store
+        store = replace(store, states=replace(store.states, multiplicity=np.where(dark, np.nan, 1)))
+        if not dark.any():
+            return store
+        return store.with_warning(
+            f"an fchk does not record spin, so the {dark.sum()} states whose stored strength is exactly 0 are taken "
+            "as triplets and get f = 0; put the log beside it, or name it with --with, to be sure"
+        )
+
+    return recompute_or_keep(printed, recompute)

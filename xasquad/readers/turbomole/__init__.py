@@ -1,0 +1,71 @@
+"""Turbomole: the output of escf, egrad or ricc2, and for the first two the files of the run's folder."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from xasquad.errors import MissingDataError
+from xasquad.moments.store import MomentStore
+from xasquad.readers.common import find_companion, no_states, recompute_or_keep
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.source import Source
+from xasquad.readers.state_sets import read_set
+from xasquad.readers.turbomole import escf, ricc2
+from xasquad.readers.turbomole.output import RUN_START, run_spans
+
+if TYPE_CHECKING:
+    from xasquad.integrals.orbitals import Orbitals
+
+
+def read(source: Source, options: ReadOptions) -> MomentStore:
+    def parse(start: int, end: int) -> MomentStore:
+        end = next_run if (next_run := source.find(RUN_START, start + 1, end)) >= 0 else end
+        if ricc2.has_states(source, start, end):
+            return ricc2.read_states(source, start, end)
+        return _escf_store(source, options, escf.read_run(source, start, end))
+
+    starts = [
+        span[0] for span in run_spans(source) if escf.has_states(source, *span) or ricc2.has_states(source, *span)
+    ]
+    if starts:
+        return read_set(source, options, starts, parse)
+    if source.find(b"| sym | multi | state |") >= 0:
+        raise MissingDataError(source.name, "its states have no strengths; add `spectrum states=all` to $excitations")
+    finished = source.rfind(b": all done") > source.rfind(RUN_START)
+    raise no_states(source, "give the output of escf with $scfinstab and $soes" if finished else "it did not finish")
+
+
+def _escf_store(source: Source, options: ReadOptions, run: escf.Run) -> MomentStore:
+    store = run.printed
+    if not options.printed and find_companion(source, options, (), (*run.vector_files, "mos", "alpha")):
+        from xasquad.readers.turbomole.recompute import recomputed
+
+        store = recompute_or_keep(store, lambda: recomputed(source, options, run))
+    return _spin_forbidden(store) if run.triplets else store
+
+
+def _spin_forbidden(store: MomentStore) -> MomentStore:
+    """escf prints the moments that a triplet would have as a singlet. They serve as a check, and are then zeroed."""
+    tensors, wavefunction = store.tensors, store.wavefunction
+    if tensors is not None:
+        zeros = {name: np.zeros_like(tensor) for name, tensor in tensors.items()}
+        tensors = replace(tensors, resolution={}, **zeros)
+    if wavefunction is not None:
+        channels = (replace(each, plus=0 * each.plus, minus=0 * each.minus) for each in wavefunction.channels)
+        wavefunction = replace(wavefunction, channels=tuple(channels))
+    strengths = tuple(replace(column, f=np.zeros_like(column.f)) for column in store.strengths)
+    store = replace(store, tensors=tensors, wavefunction=wavefunction, strengths=strengths)
+    return store.with_note("triplets are spin-forbidden, so f is 0; escf prints their strengths without the spin")
+
+
+def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
+    from xasquad.readers.turbomole.control import Folder
+    from xasquad.readers.turbomole.orbitals import read_orbitals as read_folder
+    from xasquad.readers.turbomole.output import read_header
+
+    spans = run_spans(source)
+    if not spans:
+        raise MissingDataError(source.name, "it lists no atoms; give the output of dscf, ridft or escf")
+    header = read_header(source, *spans[-1])
+    return read_folder(Folder(source, options, header), header).orbitals
