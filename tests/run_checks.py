@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 import xasquad
 from xasquad.errors import XasquadError
-from xasquad.moments import terms
 from xasquad.readers.molden import read_molden
 from xasquad.readers.source import Source
 
@@ -36,15 +35,7 @@ def content(path):
 
 
 def second_order(store):
-    """The sum of the five velocity-form terms."""
-    energy, t = store.states.energy, store.tensors
-    return (
-        terms.dipole_squared(energy, t.velocity_dipole)
-        + terms.quadrupole_squared(energy, t.velocity_quadrupole)
-        + terms.dipole_squared(energy, t.magnetic_dipole)
-        + terms.dipole_octupole(energy, t.velocity_dipole, t.velocity_octupole)
-        + terms.dipole_magnetic_quadrupole(energy, t.velocity_dipole, t.magnetic_quadrupole)
-    )
+    return xasquad.compute(store, level="second-order").f
 
 
 @st.composite

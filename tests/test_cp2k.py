@@ -47,6 +47,16 @@ def test_the_sample():
     assert (store.atoms, truncated.origin) == (None, None)
 
 
+@pytest.mark.parametrize(
+    ("name", "level"), [("velocity", "truncated"), ("two_atoms", "truncated"), ("open_shell", "dipole")]
+)
+def test_the_quadrupole_is_passed_on_with_or_without_one_known_origin(name, level):
+    store = read(name)
+    result = xasquad.compute(store)
+    assert result.level == level
+    np.testing.assert_array_equal(result.f, store.strengths[-1].f)
+
+
 def test_the_columns_are_what_pyscf_computes_about_the_absorber():
     """Length-form mu² and Q², in the same basis and functional. The m² that CP2K lacks is negligible."""
     from pyscf import gto
@@ -162,6 +172,7 @@ def test_described_component_columns_are_no_quadrupole(tmp_path):
         (lambda text: text[: text.index("0.000004") + 6], "line 8: the table stops at row 3"),
         (lambda text: text[: text.index("0.002571")], "line 7: row 2 is missing or incomplete"),
         (lambda text: text.replace("0.002571", "********"), "line 7: .*overflowed"),
+        (lambda text: text + text[:40], "stops where a block begins"),
         (lambda text: text[:170], "heading of this block is incomplete"),
         (lambda text: text.replace("2395.692571", "2395.692572"), "does not hold the states"),
     ],

@@ -149,6 +149,15 @@ def test_printed_moments_move_back_to_the_absorber():
         np.testing.assert_allclose(np.abs(getattr(moved, name)), np.abs(near), atol=moved.resolution[name])
 
 
+def test_the_printed_total_of_a_moved_molecule_is_not_passed_on():
+    far = xasquad.compute(xasquad.read(corpus("nwchem/tif4_tda_shift10A.out")))
+    on_absorber = column(xasquad.read(TIF4, printed=True), "truncated").f
+    assert far.level == "truncated"
+    np.testing.assert_allclose(far.f, on_absorber, rtol=3e-3, atol=3e-8)
+    # Without `cdspectrum` there is no magnetic moment to move.
+    assert xasquad.compute(xasquad.read(corpus("nwchem/h2s_tda_shift10A.out"))).f[0] == 0.0031162906
+
+
 def test_rotated_degenerate_orbitals_are_caught():
     store = xasquad.read(corpus("nwchem/hcl_tda_degenerate.out"))
     assert_kept_as_printed(store, "differs from the printed one.*last task")

@@ -106,7 +106,11 @@ def _read_spectrum(spectrum: Source, options: ReadOptions) -> MomentStore:
 
 
 def _blocks(spectrum: Source) -> list[Block]:
-    blocks = [_block(spectrum, offset + 1) for offset in spectrum.find_all(b"\nXAS TDP ")]
+    # The main output's banner has the same words, in the middle of a line.
+    starts = [offset for offset in spectrum.find_all(b"XAS TDP ") if spectrum.line_start(offset) == offset]
+    blocks = [_block(spectrum, start) for start in starts]
+    if spectrum.read(spectrum.size - 2, spectrum.size).strip().endswith(b"="):
+        raise spectrum.error("the file stops where a block begins; did the job finish?", spectrum.size - 1)
     if not blocks:
         raise no_states(spectrum, "give the .spectrum file of an XAS_TDP run, or its main output")
     return blocks
@@ -276,4 +280,5 @@ def _strengths(blocks: list[Block], form: str, origin: Array | None) -> tuple[St
         return (plain,)
     terms = {"mu2": dipole, "Q2": np.concatenate(parts)}
     description = "fosc dipole + length-form fosc quadrupole about each excited atom, without m²"
-    return plain, Strengths("truncated", form, dipole + terms["Q2"], description, origin, terms, RESOLUTION)
+    total = dipole + terms["Q2"]
+    return plain, Strengths("truncated", form, total, description, origin, terms, RESOLUTION, on_absorber=True)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
 
 NORMAL_END = b"Total times  cpu:"
-ADVICE = "add `civecs` to the tddft block, and keep the .civecs* and .movecs files beside the output"
+NO_AMPLITUDES = "add `civecs` to the tddft block, and keep the .civecs* and .movecs files beside the output"
 NO_GEOMETRY = "the output does not print the geometry of these states, so the absorber is not known"
 
 
@@ -38,9 +38,8 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
         ground_energy=number_after(source, ground, source.find(ground, end, end + 200)),
         warnings=() if source.rfind(NORMAL_END, end) >= 0 else (UNFINISHED,),
         notes=notes,
-        advice=(ADVICE,),
     )
-    store = printed if options.printed else _with_companions(source, options, printed, roots, start)
+    store = _with_companions(source, options, printed, roots, start)
     return store if store.atoms else store.with_warning(NO_GEOMETRY)
 
 
@@ -79,19 +78,21 @@ def _with_companions(
 ) -> MomentStore:
     allowed = np.array([spin != "triplet" for spin in roots.spins])
     if not allowed.any():
-        return replace(printed, advice=("all roots are triplets, which have no intensity; leave out `nosinglet`",))
-    suffix = ".civecs_singlet" if roots.spins[0] else ".civecs"
-    civecs, movecs, molden = (_companion(source, options, suffix) for suffix in (suffix, ".movecs", ".molden"))
-    if civecs is None:
-        if source.find(b"CI vectors are stored in", start) < 0:
-            return printed
-        return replace(printed, advice=(f"put the job's {suffix} file beside the output, or name it with --with",))
-    if not (molden or movecs):
-        return replace(printed, advice=("put the job's .movecs file beside the output, or name it with --with",))
+        return printed.with_advice("all roots are triplets, which have no intensity; leave out `nosinglet`")
+    amplitudes = ".civecs_singlet" if roots.spins[0] else ".civecs"
+    civecs, movecs, molden = (_companion(source, options, suffix) for suffix in (amplitudes, ".movecs", ".molden"))
+    if civecs is None and source.find(b"CI vectors are stored in", start) < 0:
+        return printed.with_advice(NO_AMPLITUDES)
+    if civecs is None or not (molden or movecs):
+        missing = ".movecs" if civecs else amplitudes
+        return printed.with_advice(f"put the job's {missing} file beside the output, or name it with --with")
+    if options.printed:
+        return printed.with_advice("leave out --printed")
     from xasquad.readers.nwchem.wavefunction import OrbitalFiles, recomputed
 
     files = OrbitalFiles(source, start, geometry_before(source, start), movecs, molden)
-    return recompute_or_keep(printed, lambda: recomputed(printed, allowed, civecs, files))
+    fallback = printed.with_advice("a higher level needs the .movecs and .civecs* files as this TD-DFT task left them")
+    return recompute_or_keep(fallback, lambda: recomputed(printed, allowed, civecs, files))
 
 
 def _companion(source: Source, options: ReadOptions, suffix: str) -> Path | None:
