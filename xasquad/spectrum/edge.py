@@ -19,6 +19,7 @@ SMALLEST_STEP_TO_NOISE = 3.0
 # The baseline's flanks, in widths of the window. The upper one is short, since the edge soon gains structure.
 FLANK_BELOW, FLANK_ABOVE = 1.5, 0.3
 FEWEST_FLANK_POINTS = 4
+LARGEST_FALL = 0.02  # of the peaks' height
 FARTHEST_CENTRE_EV = 25.0
 HALF_WIDTHS_EV = (0.05, 500.0)
 
@@ -57,7 +58,9 @@ def normalise_edge_step(
         raise UsageError("--post-range is LO:HI in eV from e0 and above it, such as 50:300")
     relative = energy - e0
     # The first point is left out, as it is often taken before the monochromator has settled.
-    below = _within(measurement, relative, pre_range or (relative[1], relative[1] / 2), "--pre-range")
+    sparse_end = relative[min(FEWEST_POINTS, len(relative) - 1)]
+    default_pre = relative[1], min(max(relative[1] / 2, sparse_end), relative[1] / 10)
+    below = _within(measurement, relative, pre_range or default_pre, "--pre-range")
     default_post = min(WHITE_LINE_EV, relative[-1] / 3), relative[-1]
     above = _within(measurement, relative, post_range or default_post, "--post-range")
 
@@ -93,11 +96,14 @@ def subtract_rising_edge(measurement: Measurement, window: Range) -> Measurement
     stop = max(int(np.searchsorted(energy, high + FLANK_ABOVE * (high - low), "right")), last + FEWEST_FLANK_POINTS)
     energy, mu = energy[start:stop], measurement.mu[start:stop]
     flanks = (energy <= low) | (energy >= high)
-    peaks = mu - _baseline(energy - high, mu, flanks)
+    baseline = _baseline(energy - high, mu, flanks)
+    peaks = mu - baseline
     note = (
         f"rising edge subtracted: a line and a Lorentzian fitted from {_span(energy)} without {low:g} to {high:g} eV, "
         f"rms residual {np.sqrt(np.mean(peaks[flanks] ** 2)):.2g}"
     )
+    if baseline[energy >= high].max() - baseline[-1] > LARGEST_FALL * np.abs(peaks).max():
+        note += "; the baseline falls above the window, which probably ends within a peak: move its upper end"
     return replace(measurement, energy_ev=energy, mu=peaks, notes=(*measurement.notes, note))
 
 

@@ -17,6 +17,7 @@ _VALUE = re.compile(
 )
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
 _EMPTY_ROW = re.compile(r'[\s,;"\x1a]*')
+_DATE_OR_TIME = re.compile(r"\d:\d\d:\d\d|\d[-/]\d\d?[-/]\d|\b\d\d\.\d\d\.20\d\d\b")
 
 looks_like_value = _VALUE.fullmatch
 is_empty_row = _EMPTY_ROW.fullmatch
@@ -40,6 +41,14 @@ def without_padding(cells: list[str]) -> list[str]:
     while end and not cells[end - 1]:
         end -= 1
     return cells[:end]
+
+
+def is_mostly_digits(line: str) -> bool:
+    """Whether a line that is no sound row is a damaged one, rather than words, a date or a count."""
+    text = "".join(line.split())
+    digits = sum(map(text.count, "0123456789"))
+    numeric = digits + sum(map(text.count, ".,;+-eE"))
+    return digits > 2 and numeric > 0.75 * len(text) and not text.isdigit() and not _DATE_OR_TIME.search(line)
 
 
 def is_comment(line: str) -> bool:

@@ -11,6 +11,7 @@ from xasquad.readers.delimited.cells import (
     has_other_marker,
     is_comment,
     is_empty_row,
+    is_mostly_digits,
     looks_like_value,
     split,
     uncommented,
@@ -20,12 +21,15 @@ from xasquad.readers.delimited.cells import (
 from xasquad.readers.source import Source
 
 PREAMBLE_LINES = 100_000
+MOST_COLUMNS = 20_000
 ROWS_THAT_MAKE_A_TABLE = 30  # fewer lines of numbers may be settings in a beamline's header
 _DECLARATION = re.compile(r'\s*"?sep=([,;\t|])"?[,;\s]*', re.IGNORECASE)
+_CELL_BREAK = re.compile(r"[,;\t] *| +")
 _RULE = re.compile(r'[-=_*/#%!~+\s,;"]*')
 _UNIT = re.compile(r"[(\[]?(k?ev|a\.? ?u\.?|arb\.?( ?u(nits?)?\.?)?|counts?|cts|cps|s|[mnp]?a|v|-|)[)\]]?", re.I)
 _NAME_WITH_UNIT = re.compile(r"[^\s(\[]\S*(?:\s[(\[][^()\[\]]*[)\]])?")
 _LEADING_LABEL = re.compile(r"^\s*(?:L\s|\w+:)")  # `#L energy  i0` in SPEC files, `# columns: energy i0`
+_DECIMAL = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?")
 
 Delimiters = Sequence[str | None]
 
@@ -61,6 +65,10 @@ def _filled_lines(source: Source) -> Iterator[tuple[int, str, Delimiters]]:
     for count, (offset, line) in enumerate(source.lines()):
         if count == PREAMBLE_LINES:
             raise source.error(f"no table starts within the limit of {PREAMBLE_LINES} lines; is this the right file?")
+        if len(line) > MOST_COLUMNS and not is_comment(line) and len(_CELL_BREAK.findall(line)) > MOST_COLUMNS:
+            raise source.error(
+                f"a row has more than the limit of {MOST_COLUMNS} columns; is the table transposed?", offset
+            )
         if declared := _DECLARATION.fullmatch(line):
             delimiters = (declared[1],)
         elif not is_empty_row(line):
@@ -159,24 +167,39 @@ def _belongs_to(earlier: list[_NumericLine], table: list[_NumericLine]) -> bool:
         return True
 
 
+def _is_damaged_row(line: str, first: _NumericLine) -> bool:
+    """Whether the line above the first sound row is a row too, and not a title or header."""
+    if is_comment(line) or "energ" in line.lower():
+        return False
+    cells = without_padding(split(line, first.delimiter))
+    if len(cells) == len(first.cells) and all(map(_DECIMAL.fullmatch, cells[1:])):
+        return not cells[0].endswith((":", "=")) and not has_other_marker(line)
+    return len(cells) <= len(first.cells) and is_mostly_digits(line) and not cells[0].isalpha()
+
+
 def _at_first_numbers(source: Source) -> Layout:
     lines: list[str] = []
+    offsets: list[int] = []
     runs: list[list[_NumericLine]] = [[]]
     for offset, line, delimiters in _filled_lines(source):
         lines.append(line)
+        offsets.append(offset)
         if is_comment(line):
             continue
         if not has_other_marker(line) and (reading := _as_numbers(line, delimiters)):
             runs[-1] = _without_titles([*runs[-1], _NumericLine(offset, len(lines) - 1, *reading)])
             if len(runs[-1]) == ROWS_THAT_MAKE_A_TABLE:
                 break
-        elif runs[-1]:
+        elif runs[-1] and not looks_like_value(line.strip()):  # a lone number among rows is a row cut short
             runs.append([])
     longest = max(runs, key=lambda run: (len(run), bool(run) and not _starts_with_word(run[0].cells)))
     if not longest:
         raise source.error("no rows of two or more numbers were found; is this a table of columns?")
     first = next(run for run in runs if run is longest or (run and _belongs_to(run, longest)))[0]
     above = lines[: first.position]
+    if above and _is_damaged_row(above[-1], first):
+        cause = f"the first row, {above[-1].strip()[:40]!r}, is damaged or cut short; mend it or put # before it"
+        raise source.error(cause, offsets[len(above) - 1])
     names, position = _names(above, first)
     header_line = above.pop(position) if names else ""
     first_row = first.cells + [""] * (len(names) - len(first.cells))

@@ -10,6 +10,7 @@ from xasquad.readers.delimited.cells import (
     folded,
     is_comment,
     is_empty_row,
+    is_mostly_digits,
     looks_like_value,
     split,
     uncommented,
@@ -79,7 +80,7 @@ class _Scanner:
         self.text_columns = {i for i, cell in enumerate(layout.first_row) if cell and not looks_like_value(cell)}
         self.comments = list(layout.comments)
         self.line_numbers = array("q")
-        self.last_row = 0
+        self.last_row, self.last_cells = 0, layout.first_row
         # Both are faults only if another row follows before the header is repeated.
         self.stray_text: int | None = None
         self.other_header: tuple[int, int] | None = None  # offset and width
@@ -98,7 +99,7 @@ class _Scanner:
             if self.stray_text is not None or self.other_header:
                 self._refuse_interruption(len(cells))
             self.line_numbers.append(number)
-            self.last_row = offset
+            self.last_row, self.last_cells = offset, cells
             yield cells
 
     def _records(self) -> Iterator[tuple[int, int, str]]:
@@ -152,6 +153,8 @@ class _Scanner:
         """Tell a row, even a damaged one, from a scheduler's line."""
         if cells[0].endswith((":", "=")) and len(cells) != self.width:
             return False
+        if is_mostly_digits(line) or (0 in self.text_columns and cells[0] == self.last_cells[0]):
+            return True
         judged = [cell for column, cell in enumerate(cells) if cell and column not in self.text_columns]
         if len(cells) == 1:
             # Perhaps a row with another delimiter, or with numbers that touch.
@@ -161,6 +164,8 @@ class _Scanner:
             return whole or (self.stray_text is None and self.source.ends_in_mid_line(offset) and " " not in line)
         values = [cell for cell in judged if looks_like_value(cell) or not cell.strip("0123456789.+-eE*")]
         values = [cell for cell in values if len(cell) == 1 or cell.strip("-")]
+        if values and self.layout.delimiter and len(cells) >= self.width:
+            return True
         if 2 * len(values) != len(judged):
             return 2 * len(values) > len(judged)
         return values[0] == cells[0] or (len(cells) == self.width and not values[0].isdigit())

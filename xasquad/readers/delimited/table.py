@@ -19,6 +19,7 @@ def _cell(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\0]){pattern}(?![^\0])")
 
 
+_NUMERAL = _cell(r"[-+\u2212]?[.,]?\d[-+\u2212\d.,'\seEdD]*+")
 # 7,112 and 7.112 may both mean seven thousand; 0,112 and 7112,5 cannot.
 _MAYBE_THOUSANDS = r"[-+]?[1-9]\d{0,2}%s\d{3}(?![^\0])"
 _DECIMAL = {
@@ -52,6 +53,10 @@ class Table:
 
     def has(self, name: str) -> bool:
         return name.strip().casefold() in folded(self.names)
+
+    def has_numbers(self, column: str | int) -> bool:
+        """False for a column of text, or of missing values only."""
+        return bool(_NUMERAL.search(self._columns[self._position(column)]))
 
     def error(self, cause: str, row: int | None = None) -> InputError:
         """An error to raise, which names the file and the line of that row."""

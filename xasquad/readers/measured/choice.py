@@ -27,7 +27,7 @@ class Signal:
 class Columns:
     file: str
     names: Sequence[str]  # one for each column; "" for none
-    filled: Sequence[int]  # the columns that are not empty throughout
+    filled: Sequence[int]  # the columns that hold numbers
 
     def title(self, column: int) -> str:
         return self.names[column] or f"column {column + 1}"
@@ -43,8 +43,8 @@ class Columns:
     def choose(self, request: str | None) -> tuple[int, Signal]:
         """The energy column and the signal."""
         if request is None:
-            signal = self._signal(self._energy())
-            return self._energy(before=signal.numerator[0]), signal
+            found = self._signal(self._energy())
+            return self._energy(before=found.numerator[0]), found
         if not request.strip() or len(request) > LONGEST_REQUEST:
             raise UsageError(f"--columns takes the energy and the signal, as in {FORMS}")
         # A name may hold a comma, a slash or brackets itself, so every way to part the request is tried.
@@ -131,7 +131,7 @@ class Columns:
             doubtful = self._with(Role.YIELD) or not emitted
             return [Signal((column,)) for column in sorted(emitted + (unknown if doubtful else []))]
         transmitted = self._with(Role.TRANSMITTED) or self._with(Role.SECOND_CHAMBER)
-        signals = [Signal((i0,), (column,), logarithm=True) for i0 in incident for column in transmitted]
+        signals = [Signal((i0,), (column,), logarithm=True) for i0 in incident[:2] for column in transmitted]
         if signals and not self._with(Role.TRANSMITTED):
             emitted += unknown
         return signals + [Signal((column,), (i0,)) for i0 in incident[:2] for column in emitted]

@@ -24,17 +24,14 @@ from xasquad.spectrum.measurement import Measurement
 from xasquad.units import Array
 
 HC_EV_ANGSTROM = 12398.419843
-MOST_COLUMNS = 2000
 _FIELD = re.compile(r"(\w+\.\w+)\s*:(.*)")
 
 
 def read_column_file(source: Source, request: str | None, unit: str | None) -> Measurement:
     table = read_table(source)
-    if table.width > MOST_COLUMNS:
-        raise table.error(f"the table has more than the limit of {MOST_COLUMNS} columns; does each point have a row?")
     fields = {match[1].lower(): match[2].strip() for line in table.comments if (match := _FIELD.match(line))}
     names, units = _names_and_units(table, fields)
-    columns = Columns(table.file, names, [column for column in range(table.width) if any(table.text(column))])
+    columns = Columns(table.file, names, [column for column in range(table.width) if table.has_numbers(column)])
     axis, signal = columns.choose(request)
     used = sorted({axis, *signal.numerator, *signal.denominator})
     if axis in (*signal.numerator, *signal.denominator):

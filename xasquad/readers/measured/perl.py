@@ -2,21 +2,23 @@
 
 import re
 
+NO_LITERAL = "(expression)"
 _TOKEN = re.compile(
-    r"""\s*+(?:'(?P<single>(?:[^'\\]|\\.)*+)'|"(?P<double>(?:[^"\\]|\\.)*+)"|(?P<open>[(\[{])|(?P<close>[)\]}])"""
+    r"""\s*+(?:'(?P<single>(?:[^'\\]|\\.|'(?!\s*+[,)\]}=]))*+)'"""  # Larch does not escape a label's apostrophe
+    r"""|"(?P<double>(?:[^"\\]|\\.)*+)"|(?P<open>[(\[{])|(?P<close>[)\]}])"""
     r"""|(?P<comma>,|=>)|(?P<bare>[^\s,'"()\[\]{};=]+))""",
     re.DOTALL,
 )
 _ESCAPE = re.compile(r"\\(?:x\{([0-9a-fA-F]{1,5})\}|([0-7]{1,3})|(.))", re.DOTALL)
 
 
-def parse_list(text: str, start: int) -> tuple[list[str | None], int]:
+def parse_list(text: str, start: int) -> tuple[list[str], int]:
     """The items of the list whose `(` ends at `start`, and where it ends. Raises ValueError if it does not.
 
-    An item that is not one literal, such as a nested list, a call or `undef`, is None.
+    An item that is not one literal, such as a nested list or a call, is `NO_LITERAL`; `undef` is empty.
     """
-    items: list[str | None] = []
-    parts: list[str | None] = []
+    items: list[str] = []
+    parts: list[str] = []
     depth = 0
     while token := _TOKEN.match(text, start):
         kind, start = token.lastgroup, token.end()
@@ -25,10 +27,10 @@ def parse_list(text: str, start: int) -> tuple[list[str | None], int]:
         elif depth:
             if kind == "close":
                 depth -= 1
-                parts = [None]
+                parts = [NO_LITERAL]
         elif kind in ("comma", "close"):
             if parts:
-                items.append(parts[0] if len(parts) == 1 else None)
+                items.append(parts[0] if len(parts) == 1 else NO_LITERAL)
             if kind == "close":
                 return items, start
             parts = []
@@ -37,12 +39,12 @@ def parse_list(text: str, start: int) -> tuple[list[str | None], int]:
     raise ValueError("the list is not closed")
 
 
-def _literal(token: re.Match[str]) -> str | None:
+def _literal(token: re.Match[str]) -> str:
     if (single := token["single"]) is not None:
         return re.sub(r"\\([\\'])", r"\1", single) if "\\" in single else single
     if (double := token["double"]) is not None:
         return _ESCAPE.sub(_character, double)
-    return None if token["bare"] == "undef" else token["bare"]
+    return "" if token["bare"] == "undef" else token["bare"]
 
 
 def _character(escape: re.Match[str]) -> str:
