@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xasquad.moments.store import UNUSABLE, Strengths
+from xasquad.moments.store import FORMS, UNUSABLE, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.readers.orca.job import ORIGIN_STEP
 from xasquad.readers.orca.tables import Table, term_count
@@ -24,7 +24,7 @@ _COMBINED_LEVELS = {
 
 
 def strengths(tables: dict[str, Table], origin: Array | None) -> list[Strengths]:
-    dipoles = {form: _dipole(tables[form], form) for form in ("length", "velocity") if form in tables}
+    dipoles = {kind: _dipole(table, kind) for kind, table in tables.items() if kind in FORMS}
     columns = list(dipoles.values())
     for kind, table in tables.items():
         if kind in _COMBINED_LEVELS:
@@ -42,16 +42,14 @@ def _name(table: Table) -> str:
     return table.title.text.replace("ELECTRIC DIPOLE + MAGNETIC DIPOLE + ELECTRIC QUADRUPOLE", "D2+M2+Q2")
 
 
-def _inverse(energy: Array) -> Array:
-    return np.asarray(np.divide(1.0, energy, out=np.zeros(len(energy)), where=np.abs(energy) > 1e-12))
+def _inverse(values: Array) -> Array:
+    return np.asarray(np.divide(1.0, values, out=np.zeros(len(values)), where=np.abs(values) > 1e-12))
 
 
 def _dipole_vector(table: Table, form: str) -> tuple[Array, Array]:
     """The moment mu, and the size of its last digit in each row. ORCA's velocity moment is −<0|∇|n>."""
-    if table.values.shape[1] == 8:
-        vector = table.values[:, 2::2] + 1j * table.values[:, 3::2]
-    else:
-        vector = table.values[:, -3:]
+    is_complex = table.values.shape[1] == 8
+    vector = table.values[:, 2::2] + 1j * table.values[:, 3::2] if is_complex else table.values[:, -3:]
     unit = np.full(len(vector), 1 / DEBYE_PER_AU if "(D)" in table.title.header else 1.0)
     if form == "velocity":
         unit = -_inverse(table.energy)
@@ -69,8 +67,9 @@ def _from_vector(table: Table, form: str) -> tuple[Array, Array]:
 def _vector_fits(table: Table, form: str, f: Array) -> bool:
     """It does not in EOM tables, which print the right moment beside the left-right strength."""
     expected, error = _from_vector(table, form)
-    relative = 1e-4 + (error.max() / np.abs(expected).max(initial=1e-30) if table.normalised else 0)
-    relative += 3e-7 * np.abs(_inverse(table.energy))
+    relative = 1e-4 + 3e-7 * np.abs(_inverse(table.energy))  # the energy is rounded too
+    if table.normalised:  # and the scale is as coarse as the strongest line's components
+        relative += error[np.argmax(expected)] / max(expected.max(), 1e-30)
     return bool((np.abs(expected - f) <= error + relative * np.abs(f) + DIPOLE_STEP).all())
 
 
@@ -110,17 +109,21 @@ def _combined(table: Table, level: str, form: str, origin: Array | None, dipole:
     # Spin-orbit tables weight the total with the initial state's population, but not the terms.
     weighted = table.normalised or "population" in table.title.header
     if not weighted and not hidden_terms:
-        rest = total - small.sum(axis=1)
-        if np.abs(rest - table.values[:, 0]).max() > VECTOR_STEP:
+        mu2 = total - small.sum(axis=1)
+        if np.abs(mu2 - table.values[:, 0]).max() > VECTOR_STEP:
             return Strengths(UNUSABLE, form, total, f"{_name(table)}, whose terms do not add up to its total")
-        terms = dict(zip(names, (np.maximum(rest, 0), *small.T), strict=True))
+    elif not level.startswith("second-order") and dipole is not None and not table.normalised:
+        # The ratios will not do: in 4.x the origin-adjusted table repeats those of the plain one.
+        beyond = np.where(small.any(axis=1), np.maximum(total - dipole.f, 0), 0)
+        small = small * (beyond * _inverse(small.sum(axis=1)))[:, None]
+        mu2 = total - small.sum(axis=1)
     else:
-        terms = dict(
-            zip(names, (ratios * total[:, None] if weighted else table.values[:, :count] * 1e-6).T, strict=True)
-        )
-        terms["mu2"] = ratios[:, 0] * total
+        mu2 = ratios[:, 0] * total
         if dipole is not None:  # nine decimals, or five digits of the total: whichever is finer
-            terms["mu2"] = np.where(VECTOR_STEP * np.abs(total) > dipole.resolution, dipole.f, terms["mu2"])
+            mu2 = np.where(VECTOR_STEP * np.abs(total) > dipole.resolution, dipole.f, mu2)
+        if weighted:
+            small = ratios[:, 1:] * total[:, None]
+    terms = dict(zip(names, (np.maximum(mu2, 0), *small.T), strict=True))
     return Strengths(level, form, total, _name(table), origin, terms, resolution)
 
 
@@ -134,14 +137,14 @@ def _normalisation(dipole_part: Array, dipole: Strengths | None) -> float | None
 
 
 def _exact_formulation(table: Table, dipole: Strengths | None) -> Strengths:
-    """The forerunner of the semi-classical table. Its layout is known by hearsay, so the values are vetted."""
+    """The forerunner of the semi-classical table. No real one was seen, so the values are vetted."""
     f = table.values[:, 3]
     sound = dipole is not None and (f >= 0).all() and (np.abs(f - dipole.f) <= 0.5 * dipole.f + 2e-4).all()
     return Strengths("exact" if sound else UNUSABLE, "velocity", f, _name(table), resolution=TOTAL_STEP)
 
 
 def tensors(tables: dict[str, Table], columns: list[Strengths], origin: Array | None, moduli: bool) -> Tensors | None:
-    """The printed vectors that reproduce their strengths. Spin-orbit tables mostly print `moduli`, which do not serve."""
+    """The printed vectors that reproduce their strengths. The `moduli` of spin-orbit tables do not serve."""
     moments: dict[str, Array] = {}
     steps: dict[str, float] = {}
     for column in columns:

@@ -11,13 +11,11 @@ from xasquad.moments.store import UNUSABLE, MomentStore, Provenance, States
 from xasquad.readers.common import UNFINISHED, no_states, pick_set
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca import columns, job
+from xasquad.readers.orca.emission import per_electron
 from xasquad.readers.orca.tables import CutShortError, Table, aligned, cut_short, last_row, read_table
 from xasquad.readers.orca.titles import EMISSION, ORBITAL_ABSORPTION, STATES, Spectrum, find_spectra
 from xasquad.readers.source import Source
 from xasquad.units import Array
-
-# 2p → 1s in a hydrogen-like ion has f = 0.139, which no line of one electron into a core hole exceeds.
-STRONGEST_EMISSION = 0.14
 
 
 class Run(NamedTuple):
@@ -96,7 +94,7 @@ def _read_tables(source: Source, spectrum: Spectrum, finished: bool) -> dict[str
         raise cut_short(source, last_row(source, first), len(first.labels), announced)
     tables = {first_kind: first}
     for kind, title in others:
-        tables[kind] = aligned(source, read_table(source, kind, title, len(first.labels)), first)
+        tables[kind] = aligned(source, kind, read_table(source, kind, title, len(first.labels)), first)
     return tables
 
 
@@ -137,8 +135,8 @@ def _run(source: Source, spectrum: Spectrum, tables: dict[str, Table], warnings:
         notes=tuple(notes),
         advice=() if "independent velocity" in tables else (_advice(spectrum, method, version, response),),
     )
-    if store.emission:
-        store = _per_electron(store, job.closed_shell(source, end), first.normalised)
+    if store.emission and not store.spin_orbit:
+        store = per_electron(store, job.closed_shell(source, end), first.normalised)
     return Run(store, start, end, response, roots)
 
 
@@ -190,7 +188,8 @@ def _states(table: Table, spectrum: Spectrum, response: job.Response | None) -> 
 
 
 def _leading_number(label: str) -> int:
-    return int(label[: min(len(label) - len(label.lstrip("0123456789")), 9)] or 0)
+    digits = label.removesuffix(label.lstrip("0123456789"))
+    return int(digits) if 0 < len(digits) < 10 else 0
 
 
 def _doubts(spectrum: Spectrum, table: Table) -> list[str]:
@@ -220,23 +219,11 @@ def _held_against_spin_free(
     )
 
 
-def _per_electron(store: MomentStore, closed_shell: bool, old_layout: bool) -> MomentStore:
-    """Up to 5.0 a closed shell's moments include both spins, but only one electron can fill the hole."""
-    strongest = max((column.f.max() for column in store.strengths if column.level == "dipole"), default=0.0)
-    paired = closed_shell and not store.spin_orbit
-    if strongest <= STRONGEST_EMISSION and not (paired and old_layout):
-        doubt = "whether ORCA 6 counts both spins in a closed shell's lines is untested, so f may be twice too large"
-        return store.with_warning(doubt) if paired else store
-    tensors = store.tensors
-    if tensors is not None:
-        tensors = replace(tensors, **{name: moment / np.sqrt(2) for name, moment in tensors.items()})
-    store = replace(store, tensors=tensors, strengths=tuple(columns.scaled(column, 0.5) for column in store.strengths))
-    return store.with_note("ORCA's moments count both spins, so the strengths are halved: one electron fills the hole")
-
-
 def _advice(spectrum: Spectrum, method: str | None, version: str | None, response: job.Response | None) -> str:
     if response is not None and not spectrum.spin_orbit:
-        return "keep the run's .cis and .gbw files beside the output, or name them with --with"
+        text = "keep the run's .cis and .gbw files beside the output, or name them with --with"
+        can_export = response.restricted and (version or "") >= "6"
+        return f"{text}; orca_2json can export the amplitudes too (CIS, CISNRoots)" if can_export else text
     if spectrum.subject == EMISSION and not spectrum.spin_orbit:
         return "keep the run's .gbw file beside the output, or name it with --with"
     if method in ("EOM-CCSD", "ADC(2)"):

@@ -21,6 +21,8 @@ from xasquad.readers.orca.printed import Run
 from xasquad.readers.source import Source
 from xasquad.units import EV_PER_HARTREE, WAVENUMBERS_PER_HARTREE
 
+PRINTED_ORBITAL_NOISE = 1e-5  # in a length dipole
+
 
 def recomputed(
     source: Source, run: Run, amplitude_files: Sequence[Path], orbital_files: Sequence[Path | None]
@@ -36,7 +38,8 @@ def recomputed(
         for orbital_file in orbital_files:
             try:
                 orbitals = load_orbitals(source, orbital_file, run.store.atoms, run.start, run.end)
-                store = _checked(run, orbitals, amplitudes, (str(amplitude_file), *orbitals.files))
+                check = _checked if orbital_file else _checked_coarsely
+                store = check(run, orbitals, amplitudes, (str(amplitude_file), *orbitals.files))
             except InputError as error:
                 failures.append(str(error))
             except (MismatchError, ValueError) as error:
@@ -86,6 +89,20 @@ def _checked(run: Run, orbitals: Orbitals, amplitudes: Amplitudes, files: Sequen
         return store.with_note(
             "the core orbitals of XASLoc are not in the files, and were fitted to the printed dipoles"
         )
+
+
+def _checked_coarsely(run: Run, orbitals: Orbitals, amplitudes: Amplitudes, files: Sequence[str]) -> MomentStore:
+    """Orbitals with six decimals cannot give all nine of a core excitation's printed strength."""
+    printed = run.store
+    energy = max(float(np.abs(printed.states.energy).max()), 1.0)
+    strengths = []
+    for column in printed.strengths:
+        noise = np.sqrt(8 / 3 * energy * np.abs(column.f).max()) * PRINTED_ORBITAL_NOISE  # from f = (2E/3) mu²
+        coarse = column.level == "dipole" and column.form == "length"
+        strengths.append(replace(column, resolution=column.resolution + float(noise)) if coarse else column)
+    coarsened = run._replace(store=replace(printed, strengths=tuple(strengths)))
+    store = replace(_checked(coarsened, orbitals, amplitudes, files), strengths=printed.strengths)
+    return store.with_note("the printed orbitals have six decimals, which leaves a pre-edge about three digits")
 
 
 def _wavefunction(run: Run, orbitals: Orbitals, amplitudes: Amplitudes) -> Wavefunction:

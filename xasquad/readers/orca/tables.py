@@ -15,15 +15,16 @@ import numpy as np
 
 from xasquad import limits
 from xasquad.errors import InputError
-from xasquad.readers.numbers import float_array, floats
+from xasquad.readers.numbers import floats
 from xasquad.readers.orca.titles import Title
-from xasquad.readers.source import Source
+from xasquad.readers.source import PIECE_BYTES, Source
 from xasquad.units import EV_PER_HARTREE, WAVENUMBERS_PER_HARTREE, Array
 
 # The label is all that precedes the first decimal number.
-_ROW = re.compile(r"\s*(\d[-\w.()>'\" ]*?)\s+(-?\d+\.\d+\s.*)", re.ASCII)
+_ROW = re.compile(r"^[ \t]*(\d[-\w.()>'\" ]{0,60}?)[ \t]+(-?\d+\.\d+[ \t].*)", re.ASCII | re.MULTILINE)
 _COMPLEX_MARKS = str.maketrans("(,)", "   ")
 _NO_NUMBER = ("nan", "inf")
+_LARGEST = 1e15
 
 
 class CutShortError(InputError):
@@ -72,32 +73,48 @@ def cut_short(source: Source, offset: int, count: int, expected: int | None) -> 
 
 def read_table(source: Source, kind: str, title: Title, expected: int | None) -> Table:
     """`expected` is the number of rows, if known, and serves messages only."""
-    offsets, labels, texts = _rows(source, title, expected)
     lead, width, ratios = _widths(kind, title.header)
-    total = lead + width + ratios
+    labels, numbers, forbidden = _plain_table(source, title, lead + width + ratios) or _any_table(
+        source, title, expected, lead, width, ratios
+    )
+    energy = numbers[:, 0] / EV_PER_HARTREE if lead == 1 else numbers[:, lead - 2] / WAVENUMBERS_PER_HARTREE
+    return Table(title, labels, energy, numbers[:, lead:], forbidden)
+
+
+def _plain_table(source: Source, title: Title, total: int) -> tuple[list[str], Array, Array] | None:
+    """The usual case in one go: nothing but rows of well-separated numbers, up to a blank line."""
+    end = source.find(b"\n\n", title.body, title.body + PIECE_BYTES) if title.body >= 0 else -1
+    if end < 0 or source.read(end, end + 256).lstrip()[:1].isdigit():
+        return None
+    text = source.text(title.body, end)
+    rows = _ROW.findall(text)
+    if len(rows) != text.count("\n") + 1:
+        return None
+    try:
+        numbers = np.loadtxt([row[1] for row in rows], comments=None, ndmin=2)
+    except ValueError:
+        return None
+    if numbers.shape != (len(rows), total) or not (np.abs(numbers) <= _LARGEST).all():
+        return None
+    return [row[0] for row in rows], numbers, np.zeros(len(rows), dtype=int)
+
+
+def _any_table(
+    source: Source, title: Title, expected: int | None, lead: int, width: int, ratios: int
+) -> tuple[list[str], Array, Array]:
+    offsets, labels, texts = _rows(source, title, expected)
+    numbers = np.empty((len(texts), lead + width + ratios))
     forbidden = np.zeros(len(texts), dtype=int)
     for row, text in enumerate(texts):
         if "spin forbidden" in text:
             forbidden[row] = int(digit) if (digit := text.partition("mult=")[2][:1]).isdecimal() else 3
             text = text.partition("spin forbidden")[0] + " 0" * (width + ratios)
-        elif kind.startswith("complex"):
-            text = text.translate(_COMPLEX_MARKS)
-        if len(text.split()) != total or "n" in text or "N" in text:
-            text = _repaired(source, offsets[row], text, total, ratios)
-        texts[row] = text
-    try:
-        numbers = float_array(" ".join(texts)).reshape(len(texts), total)
-    except ValueError:
-        rows = [_repaired(source, offset, text, total, ratios) for offset, text in zip(offsets, texts, strict=True)]
-        numbers = float_array(" ".join(rows)).reshape(len(texts), total)
-    if np.abs(numbers).max() > 1e15:
-        raise source.error("the spectrum table holds an impossibly large number; is the file damaged?", title.body)
-    energy = numbers[:, 0] / EV_PER_HARTREE if lead == 1 else numbers[:, lead - 2] / WAVENUMBERS_PER_HARTREE
-    return Table(title, labels, energy, numbers[:, lead:], forbidden)
+        numbers[row] = _numbers(source, offsets[row], text.translate(_COMPLEX_MARKS), numbers.shape[1], ratios)
+    return labels, numbers, forbidden
 
 
-def _repaired(source: Source, offset: int, text: str, total: int, ratios: int) -> str:
-    """A row whose fields touch at a sign, or whose ratios are 0/0, as plain numbers."""
+def _numbers(source: Source, offset: int, text: str, total: int, ratios: int) -> list[float]:
+    """A row's numbers. Fields may touch at a sign, and the ratios of a dark state may be 0/0."""
     words = text.split()
     for index in range(max(len(words) - ratios, 0), len(words)):
         if words[index].lower().lstrip("+-").startswith(_NO_NUMBER):
@@ -109,7 +126,9 @@ def _repaired(source: Source, offset: int, text: str, total: int, ratios: int) -
     if len(numbers) != total:
         cause = f"a row of the spectrum table has {len(numbers)} numbers where its header calls for {total}"
         raise source.error(f"{cause}; is the file cut off or edited?", offset)
-    return " ".join(map(repr, numbers))
+    if max(map(abs, numbers)) > _LARGEST:
+        raise source.error("a row of the spectrum table holds an impossibly large number; check the run", offset)
+    return numbers
 
 
 def _rows(source: Source, title: Title, expected: int | None) -> tuple[list[int], list[str], list[str]]:
@@ -144,7 +163,7 @@ def _rows(source: Source, title: Title, expected: int | None) -> tuple[list[int]
     return offsets, labels, texts
 
 
-def aligned(source: Source, table: Table, first: Table) -> Table:
+def aligned(source: Source, kind: str, table: Table, first: Table) -> Table:
     """The table with the rows of `first`, in their order."""
     allowed = np.flatnonzero(first.forbidden == 0)
     if len(table.labels) == len(allowed) < len(first.labels):
@@ -159,8 +178,10 @@ def aligned(source: Source, table: Table, first: Table) -> Table:
         rows = {label: row for row, label in enumerate(table.labels)}
         if len(rows) == len(table.labels) and rows.keys() == set(first.labels):
             table = table.select(np.array([rows[label] for label in first.labels]))
+    if kind == "magnetic":  # in full TD-DFT, 4.0 prints other roots' energies beside the right moments
+        return table
     step = 0.0015 / EV_PER_HARTREE if table.normalised else 0.25 / WAVENUMBERS_PER_HARTREE
-    if not (np.abs(table.energy - first.energy) <= step + 2e-7 * np.abs(first.energy)).all():
+    if not (np.abs(table.energy - first.energy) <= step).all():
         cause = "this table's energies are not those of the table before it; is the file edited or damaged?"
         raise source.error(cause, table.title.offset)
     return table

@@ -1,5 +1,6 @@
 """Where the spectrum tables of an output are, and which of them describe one set of states."""
 
+from itertools import zip_longest
 from typing import NamedTuple
 
 from xasquad.readers.source import Source
@@ -89,8 +90,7 @@ def find_spectra(source: Source) -> list[Spectrum]:
                 spectra[-1].unknown.append(title.text)
             elif continues and (kind != "magnetic" or (method and not spin_orbit)):
                 spectra[-1].titles[kind] = title  # other modules lay out their CD tables otherwise
-    followers = [*spectra[1:], None]
-    return [spectrum for spectrum, after in zip(spectra, followers, strict=False) if not _superseded(spectrum, after)]
+    return [spectrum for spectrum, after in zip_longest(spectra, spectra[1:]) if not _superseded(spectrum, after)]
 
 
 def _superseded(spectrum: Spectrum, after: Spectrum | None) -> bool:
@@ -118,6 +118,8 @@ def _table(source: Source, offset: int, text: str) -> tuple[str, bool, str, Titl
     kind = _KINDS.get(name, "unknown")
     has_cross_terms = any(terms in title.header for terms in ("+DM+DO", "+PM+PO"))
     if title.body >= 0 and kind.startswith("independent") and not has_cross_terms:
+        kind = "unknown"
+    if title.body >= 0 and kind == "exact formulation" and len(source.line(title.body).split()) != 10 + bool(prefix):
         kind = "unknown"
     return subject, bool(prefix), kind, title
 
