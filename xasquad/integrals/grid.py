@@ -24,7 +24,9 @@ PARTITION_POWER = 6
 PARTITION_DECAY = 1.0
 
 FULL_DIGITS = 8.0
+LOWEST_ORDER = 7
 PROBE_ORDER = 11
+PROBE_POINTS = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,29 +49,37 @@ def molecular_grid(
     tightest: Array,
     widest: float,
     wave_number: float = 0.0,
-    digits: Callable[[Grid], float] | None = None,
+    digits: float = FULL_DIGITS,
+    density: Callable[[Array], Array] | None = None,
 ) -> Grid:
     """A grid for products of Slater functions on atoms at `positions`, times exp(ik·r) up to `wave_number`.
 
-    `tightest` is each atom's largest exponent and `widest` the smallest of all. `digits` says, from a coarse sample
-    of a shell, how many digits of that shell's share are needed; shells that need few get few points.
+    `tightest` is each atom's largest exponent and `widest` the smallest of all. `density` gives, at points (3, n),
+    the square of one factor of the integrand in units of the error allowed. Shells on which it is small get few
+    points, or none.
     """
     shells = []
     for atom, exponent in enumerate(tightest):
+        radii, volumes = radial_rule(INNERMOST / exponent, OUTERMOST / widest, wave_number)
         nearest = np.delete(np.linalg.norm(positions - positions[atom], axis=1), atom).min(initial=np.inf)
-        for radius, volume in zip(*radial_rule(INNERMOST / exponent, OUTERMOST / widest, wave_number), strict=True):
-            order = float(np.interp(radius / nearest, ORDER_SHARES, ORDERS))
-            phase = wave_number * radius
-            needed = FULL_DIGITS
-            if digits is not None:
-                needed = min(needed, digits(_shell(positions, atom, radius, volume, PROBE_ORDER)))
-            if needed > 0:
-                # j_l(kr) dies off some (kr)^(1/3) beyond l = kr.
-                order = order * needed / FULL_DIGITS + phase + needed / 2 * np.cbrt(phase)
-                shells.append(_shell(positions, atom, radius, volume, max(order, 7)))
-    if not shells:
-        return Grid(np.zeros((3, 0)), np.zeros(0))
-    return Grid(np.hstack([shell.points for shell in shells]), np.concatenate([shell.weights for shell in shells]))
+        needed = np.full(len(radii), digits)
+        if density is not None:
+            probes = [_shell(positions, atom, *shell, PROBE_ORDER) for shell in zip(radii, volumes, strict=True)]
+            sample = _joined(probes)
+            owners = np.repeat(np.arange(len(probes)), [len(probe) for probe in probes])
+            parts = np.concatenate([density(block.points) for block in sample.blocks(PROBE_POINTS)])
+            needed = np.minimum(needed, np.log10(np.bincount(owners, parts * sample.weights, len(radii)) + 1e-30) / 2)
+        # j_l(kr) dies off some (kr)^(1/3) beyond l = kr.
+        phases = wave_number * radii
+        orders = np.interp(radii / max(nearest, 1e-3), ORDER_SHARES, ORDERS) * needed / FULL_DIGITS
+        orders = np.maximum(orders + phases + needed / 2 * np.cbrt(phases), LOWEST_ORDER)
+        shells += [_shell(positions, atom, radii[at], volumes[at], orders[at]) for at in np.flatnonzero(needed > 0)]
+    return _joined(shells)
+
+
+def _joined(grids: list[Grid]) -> Grid:
+    grids = [Grid(np.zeros((3, 0)), np.zeros(0)), *grids]
+    return Grid(np.hstack([grid.points for grid in grids]), np.concatenate([grid.weights for grid in grids]))
 
 
 def radial_rule(first: float, last: float, wave_number: float = 0.0) -> tuple[Array, Array]:

@@ -65,29 +65,30 @@ class SlaterBasis:
             rows = np.flatnonzero(atoms == atom)
             centre = _Centre(positions[atom], rows, powers[rows, :3], powers[rows, 3], exponents[rows], norms[rows])
             self._centres.append(centre)
+        # r^n moves a function outwards, as a smaller exponent would.
+        widest = float((exponents / (1 + powers.sum(axis=1) / 8)).min())
+        tightest = np.array([centre.exponents.max() for centre in self._centres])
+        self._extent = positions[np.unique(atoms)], tightest, widest
 
     def make_grid(self, wave_number: float = 0.0, holes: Array | None = None) -> Grid:
         """A grid for any product of two functions or, with `holes`, only for products with their gradients."""
-        positions = np.array([centre.position for centre in self._centres])
-        tightest = np.array([centre.exponents.max() for centre in self._centres])
-        # r^n moves a function outwards, as a smaller exponent would.
-        widest = min(
-            (centre.exponents / (1 + (centre.radial_powers + centre.powers.sum(axis=1)) / 8)).min()
-            for centre in self._centres
-        )
         if holes is None:
-            return molecular_grid(positions, tightest, widest, wave_number)
-        norms = np.sqrt(self.gradient_moments(holes, positions[0], 0)[0]) + 1e-300
+            return molecular_grid(*self._extent, wave_number)
+        scaled = holes / (WAVE_TOLERANCE * np.sqrt(self.gradient_moments(holes, np.zeros(3), 0)[0]) + 1e-100)
 
-        def digits(shell: Grid) -> float:
-            squares = (self.orbital_values(holes, shell.points)[1] ** 2).sum(axis=0) @ shell.weights
-            return float(np.log10((np.sqrt(squares) / norms).max(initial=0.0) / WAVE_TOLERANCE + 1e-30))
+        def density(points: Array) -> Array:
+            return np.asarray((self.orbital_values(scaled, points)[1] ** 2).sum(axis=0).max(axis=0, initial=0.0))
 
-        return molecular_grid(positions, tightest, widest, wave_number, digits)
+        return molecular_grid(*self._extent, wave_number, density=density)
 
     @cached_property
     def grid(self) -> Grid:
         return self.make_grid()
+
+    @cached_property
+    def _coarse_grid(self) -> Grid:
+        """Four digits, which is enough for a bound."""
+        return molecular_grid(*self._extent, digits=4.0)
 
     def _factors(self, points: Array) -> Iterator[tuple[_Centre, Array, Array, Array, Array]]:
         """For each atom: the functions that reach the points, r, the radial parts, and x, y, z to each power."""
@@ -175,7 +176,7 @@ class SlaterBasis:
     def gradient_moments(self, holes: Array, origin: Array, highest: int) -> Array:
         """∫ |r|^(2p) |∇hole|² for p from 0 to `highest`, as (powers, holes)."""
         moments = np.zeros((highest + 1, holes.shape[1]))
-        for block in self.grid.blocks(_block_points(3 * holes.shape[1])):
+        for block in self._coarse_grid.blocks(_block_points(3 * holes.shape[1])):
             squares = (self.orbital_values(holes, block.points)[1] ** 2).sum(axis=0) * block.weights
             moments += _powers_of(((block.points - np.asarray(origin)[:, None]) ** 2).sum(axis=0), highest) @ squares.T
         return moments

@@ -15,9 +15,9 @@ from xasquad.readers.adf.states import Run, State, printed_store
 from xasquad.units import C
 
 # ADF integrates its moments on its own, coarser grid. Its error is taken to be below this share of the moment,
-# plus a share of the moment that a line with f = 1 would have.
+# plus a floor for dark states: 3e-5 for a valence run, 1e-7 at the iron K-edge.
 RELATIVE_TOLERANCE = 1e-3
-GRID_ERROR = 2e-5
+GRID_ERROR = 1e-5
 
 
 def rebuilt_store(keyed: KeyedFile, run: Run, states: Sequence[State]) -> MomentStore:
@@ -60,9 +60,9 @@ def rebuilt_store(keyed: KeyedFile, run: Run, states: Sequence[State]) -> Moment
 
 
 def _grid_errors(run: Run, states: Sequence[State]) -> dict[str, float]:
-    """Magnetic moments are taken about the frame's origin, so their error grows with the atoms' distance."""
-    energy = np.clip(np.abs([state.energy for state in states]), 0.01, None)
-    dipole = GRID_ERROR * float(np.sqrt(1.5 / energy.min()))
-    reach = 1.0 + (float(np.linalg.norm(run.atoms.positions, axis=1).max()) if run.atoms else 0.0)
-    magnetic = dipole * float(energy.max()) * reach / (2 * C)
+    """The errors shrink with the size of the hole, and grow with its distance from the frame's origin."""
+    energy = np.abs([state.energy for state in states])
+    reach = 3.0 + (float(np.linalg.norm(run.atoms.centre_of_mass())) if run.atoms else 0.0)
+    dipole = GRID_ERROR * reach / (1 + float(energy.min()))
+    magnetic = dipole * (1 + float(energy.max())) * reach / (2 * C)
     return {"length_dipole": dipole, "velocity_dipole": dipole, "magnetic_dipole": magnetic}
