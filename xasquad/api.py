@@ -1,13 +1,17 @@
-"""Reading a run from Python."""
+"""The stages from a run to its strengths, for use from Python."""
 
 import os
 from collections.abc import Iterable
 from typing import Any
 
+from xasquad.intensity.beam import Vector
+from xasquad.intensity.calculator import Request, calculate
+from xasquad.intensity.transitions import Transitions
 from xasquad.moments.store import MomentStore
 from xasquad.readers.dispatch import read_source
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.source import Source
+from xasquad.units import Array
 
 
 def read(
@@ -57,3 +61,67 @@ def from_pyscf(td: Any) -> MomentStore:
     from xasquad.readers import pyscf_runs
 
     return pyscf_runs.from_pyscf(td)
+
+
+def save(store: MomentStore, path: str | os.PathLike[str]) -> None:
+    """Write a store that `read` and every command open like a run. Orbitals are not kept."""
+    from xasquad.atomic import atomic_write
+    from xasquad.moments.file_format import to_text
+
+    with atomic_write(path) as stream:
+        stream.write(to_text(store).encode())
+
+
+def compute(
+    store: MomentStore,
+    level: str | None = None,
+    *,
+    origin: str | Vector | None = None,
+    dipole: str | None = None,
+    k: str | Vector | None = None,
+    polarization: str | Vector | None = None,
+    average_about: str | Vector | None = None,
+    compare_exact: bool = False,
+    assign: bool = False,
+    population: str = "lowdin",
+) -> Transitions:
+    """The oscillator strengths of a run. Look at the result's `level` and `warnings`: nothing is printed.
+
+    Args:
+        level: one of `xasquad.LEVELS`. The default is the most trustworthy that the store allows.
+        origin: where the terms are taken: `absorber`, an atom (`Cl2`), or coordinates in Å.
+        dipole: `length` or `velocity`, the form of the dipole term.
+        k, polarization: the beam on an oriented sample: vectors, or atoms as `Fe1-N3`. The polarization may
+            also be `left`, `right`, `left-right` or `unpolarized`.
+        average_about: an axis about which the oriented sample is averaged.
+        compare_exact: add `f_second_order`, `f_exact` and `truncation_error` to `extras`.
+        assign: add the orbital pairs, and the shares of hole and acceptor to `extras`.
+        population: `lowdin` or `mulliken`, for the acceptor's shares.
+
+    Raises:
+        MissingDataError: if the store cannot give what is asked for.
+    """
+    request = Request(level, origin, dipole, k, polarization, average_about, compare_exact, assign, population)
+    return calculate(store, request)
+
+
+def broaden(
+    transitions: Transitions,
+    fwhm_ev: float,
+    shape: str = "gaussian",
+    *,
+    lifetime_ev: float | str | None = None,
+    shift_ev: float = 0.0,
+    range_ev: tuple[float, float] | None = None,
+    step_ev: float | None = None,
+) -> tuple[Array, Array]:
+    """Energies (eV) and intensity (f per eV), as `xasquad spectrum` gives them.
+
+    `xasquad.spectrum` has the rest: sums of runs, growing widths and alignment.
+    """
+    from xasquad.spectrum.curves import Broadening, make_spectrum
+    from xasquad.spectrum.sticks import sticks_of
+
+    how = Broadening(fwhm_ev, shape, lifetime_ev, shift=shift_ev, range=range_ev, step=step_ev)
+    spectrum = make_spectrum([sticks_of(transitions)], how)
+    return spectrum.energy_ev, spectrum.curves[0].intensity

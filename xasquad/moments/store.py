@@ -111,6 +111,7 @@ class Strengths:
     resolution: float = 0.0
     k: Array | None = None
     polarization: Array | None = None
+    on_absorber: bool = False  # each state's terms were taken about its own absorbing atom
 
     def __post_init__(self) -> None:
         if self.level not in (*LEVELS, UNUSABLE):

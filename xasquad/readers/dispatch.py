@@ -4,10 +4,12 @@ import importlib
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
-from xasquad.errors import InputError, MissingDataError, XasquadError
+from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
+from xasquad.moments.absorber import find_absorber, matching_atoms
 from xasquad.moments.store import MomentStore
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
@@ -19,7 +21,7 @@ def reported(name: str) -> Iterator[None]:
     """Turn what a damaged file raises deep inside a reader into one message that names the file."""
     try:
         yield
-    except InputError:
+    except (InputError, UsageError):
         raise
     except XasquadError as error:
         raise InputError(name, str(error)) from error
@@ -48,7 +50,18 @@ def read_source(source: Source, options: ReadOptions) -> MomentStore:
     reader = importlib.import_module(f"xasquad.readers.{module or 'cclib_programs'}")
     with reported(source.name):
         store: MomentStore = _emission(reader, source, options) if options.emission else reader.read(source, options)
-    return store
+    return store if options.absorber is None else _with_absorber(store, options.absorber)
+
+
+def _with_absorber(store: MomentStore, name: str) -> MomentStore:
+    """The user's word settles what the edge energy leaves open, but cannot move a known hole."""
+    named = matching_atoms(store.atoms, name, store.name)
+    if not store.absorbers:
+        return replace(store, absorbers=tuple(named))
+    if not set(named) & set(store.absorbers):
+        holders = find_absorber(store).description
+        raise InputError(store.name, f"the absorber is {holders}, not {name}; leave out --absorber")
+    return replace(store, absorbers=tuple(sorted(store.absorbers, key=lambda atom: atom not in named)))
 
 
 def _emission(reader: ModuleType, source: Source, options: ReadOptions) -> MomentStore:

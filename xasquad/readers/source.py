@@ -5,6 +5,7 @@ A large file is searched piece by piece and never held in memory.
 """
 
 import codecs
+import importlib
 import io
 import os
 import re
@@ -12,7 +13,7 @@ import stat
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from types import TracebackType
+from types import ModuleType, TracebackType
 from typing import IO, Self
 
 from xasquad import limits
@@ -73,6 +74,18 @@ class Source:
             raise InputError(name, "this is a folder; name a file in it") from None
         except OSError as error:
             raise InputError(name, f"cannot be read ({error.strerror or error}); check it and try again") from None
+
+    @classmethod
+    def open_head(cls, path: Path, size: int) -> Self:
+        """The first bytes of a file alone, which are enough to tell its kind."""
+        try:
+            with open(path, "rb") as stream:
+                if module := _compression(stream):
+                    with module.open(stream) as packed:
+                        return cls.from_bytes(str(path), packed.read(size))
+                return cls.from_bytes(str(path), stream.read(size))
+        except _unpacking_errors() as error:
+            raise InputError(path, f"cannot be read ({error}); check it and try again") from None
 
     @classmethod
     def from_bytes(cls, name: str, data: bytes) -> Self:
@@ -239,15 +252,23 @@ def _spool(name: str, pieces: Iterator[bytes]) -> IO[bytes]:
     return spool
 
 
-def _decompressed(name: str, stream: IO[bytes]) -> IO[bytes]:
+def _compression(stream: IO[bytes]) -> ModuleType | None:
+    """The standard library's module that unpacks the stream."""
     match = _COMPRESSION.match(_peek(stream)[0])
-    if not match:
-        return stream
-    import importlib
+    return match and importlib.import_module(next(kind for kind, found in match.groupdict().items() if found))
+
+
+def _unpacking_errors() -> tuple[type[Exception], ...]:
     import lzma
     import zlib
 
-    module = importlib.import_module(next(kind for kind, found in match.groupdict().items() if found))
+    return OSError, EOFError, zlib.error, lzma.LZMAError
+
+
+def _decompressed(name: str, stream: IO[bytes]) -> IO[bytes]:
+    module = _compression(stream)
+    if module is None:
+        return stream
 
     def checked(packed: IO[bytes]) -> Iterator[bytes]:
         size = 0
@@ -258,7 +279,7 @@ def _decompressed(name: str, stream: IO[bytes]) -> IO[bytes]:
                     cause = f"unpacks to more than the limit of {limits.COMPRESSION_RATIO} times its size"
                     raise InputError(name, f"{cause}; if it is a real output, unpack it first")
                 yield piece
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        except _unpacking_errors() as error:
             raise InputError(name, f"the compressed file is damaged or cut off ({error}); copy it again") from None
 
     with stream, module.open(stream) as packed:

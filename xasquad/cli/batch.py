@@ -1,0 +1,47 @@
+"""Runs in the order given, from this process, from worker processes or from a cluster."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+
+from xasquad.cli.console import Console
+from xasquad.cli.cores import granted_cores
+from xasquad.cli.options import Batch
+from xasquad.cli.output import Output
+from xasquad.cli.tasks import Outcome, Task
+from xasquad.errors import UsageError, XasquadError
+from xasquad.intensity.transitions import Transitions
+
+
+def _outcomes(names: Sequence[str], task: Task, batch: Batch, console: Console) -> Iterator[Outcome]:
+    if batch.scheduler:
+        from xasquad.cli.cluster import on_cluster
+
+        yield from on_cluster(names, task, batch.scheduler, console)
+    elif len(names) == 1:
+        yield task(names[0], console.progress)
+    else:
+        # Even one job gets a process of its own, so that a crash in a library costs one file.
+        from xasquad.cli.workers import in_processes
+
+        yield from in_processes(names, task, min(batch.jobs or granted_cores(), len(names)))
+
+
+def each_run(
+    names: Sequence[str], task: Task, batch: Batch, console: Console, output: Output
+) -> Iterator[Transitions | None]:
+    """Every run, with its messages reported; None for a file that failed."""
+    with closing(_outcomes(names, task, batch, console)) as outcomes:  # type: ignore[type-var]
+        for done, (name, outcome) in enumerate(zip(names, outcomes, strict=True), 1):
+            if isinstance(outcome, UsageError):
+                raise outcome
+            if isinstance(outcome, XasquadError):
+                console.fail(name, outcome)
+                yield None
+            else:
+                for run in outcome:
+                    output.protect(run.files)
+                    console.tell(run.source, run.warnings, run.notes)
+                    console.clear_bar()
+                    yield run
+            if len(names) > 1:
+                console.progress("files", done, len(names))

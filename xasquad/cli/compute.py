@@ -1,0 +1,88 @@
+"""`xasquad compute`."""
+
+from collections.abc import Iterable, Iterator
+
+import click
+
+from xasquad.cli import options
+from xasquad.cli.batch import each_run
+from xasquad.cli.console import NothingToWriteError, reporting
+from xasquad.cli.inputs import expand
+from xasquad.cli.output import Output
+from xasquad.cli.tasks import Task
+from xasquad.errors import UsageError
+from xasquad.intensity.calculator import Request
+from xasquad.intensity.transitions import Transitions
+from xasquad.readers.options import ReadOptions
+from xasquad.tables.layouts import SHARE_PREFIXES, transition_block, transition_columns
+from xasquad.tables.writer import TableWriter
+
+
+@click.command()
+@options.batch
+@options.calculation(
+    options.LEVEL,
+    options.ORIGIN,
+    options.DIPOLE,
+    *options.BEAM,
+    options.AVERAGE,
+    options.flag("compare-exact", "Add second order and the exact operator side by side, with the truncation error."),
+    options.flag("assign", "Add each transition's hole, leading orbital pairs and s/p/d shares."),
+    options.POPULATION,
+)
+@options.reading
+@options.destination()
+@options.common
+def compute(
+    batch: options.Batch, request: Request, reading: ReadOptions, destination: options.Destination, quiet: bool
+) -> None:
+    """A row for each transition: its energy, strength and terms.
+
+    FILE is a program's main output, a store, a folder of runs, or - for standard input.
+
+    \b
+    Examples:
+      xasquad compute run.out
+      xasquad compute run.out --level exact --assign --format csv
+      xasquad compute snapshots/ --jobs 8 -o sticks.csv
+    """
+    names, skipped = expand(batch, reading.emission)
+    if not names:
+        raise UsageError("there is no FILE; name a program's output, or - for standard input")
+    output = Output(destination.output, [*names, batch.files_from, *reading.companions])
+    columns = transition_columns(request.k is not None, request.compare_exact)
+    with reporting(quiet, len(names)) as console, output.text() as write:
+        console.tell(None, skipped)
+        runs: Iterable[Transitions | None] = each_run(names, Task(reading, request), batch, console, output)
+        if request.assign:
+            runs, shares = _spooled(runs)
+            columns += ["pairs", "population", *shares]
+        table = TableWriter(write, destination.chosen_style(), "transitions", columns, options.settings_text())
+        for run in runs:
+            if run is not None:
+                table.add(transition_block(run) | {"population": request.population}, len(run))
+        table.close()
+        if len(console.failed) == len(names):
+            raise NothingToWriteError
+
+
+def _spooled(runs: Iterable[Transitions | None]) -> tuple[Iterator[Transitions | None], list[str]]:
+    """The runs, parked on disk until all are read, since the columns of shares depend on their elements."""
+    import pickle
+    import tempfile
+
+    spool = tempfile.TemporaryFile()  # noqa: SIM115
+    names: dict[str, None] = {}
+    count = 0
+    for run in runs:
+        names |= dict.fromkeys(name for name in (run.extras if run else ()) if name.startswith(SHARE_PREFIXES))
+        pickle.dump(run, spool)  # nameless and private, so only this process can have written it
+        count += 1
+
+    def replay() -> Iterator[Transitions | None]:
+        with spool:
+            spool.seek(0)
+            for _ in range(count):
+                yield pickle.load(spool)
+
+    return replay(), sorted(names, key=lambda name: not name.startswith("hole_"))

@@ -1,0 +1,47 @@
+"""The options of the commands that draw."""
+
+import click
+
+from xasquad.cli import options, params
+from xasquad.errors import UsageError
+from xasquad.plot.style import COLUMN_WIDTHS_MM, FIGURE_KINDS, Appearance
+
+WIDTH_LIMITS_MM = (60, 500)
+
+
+def _figure_width(text: str) -> float:
+    width = COLUMN_WIDTHS_MM.get(text) or params.number(text.removesuffix("mm"))
+    if not WIDTH_LIMITS_MM[0] <= width <= WIDTH_LIMITS_MM[1]:
+        raise ValueError(f"give {', '.join(COLUMN_WIDTHS_MM)}, or {WIDTH_LIMITS_MM[0]} to {WIDTH_LIMITS_MM[1]} mm")
+    return width
+
+
+def appearance(*more: options.Decorator) -> options.Decorator:
+    return options.bundle(
+        "appearance",
+        Appearance,
+        click.option(
+            "--figure-width",
+            "width_mm",
+            type=params.Parsed("width", _figure_width),
+            default="onehalf",
+            help="single, onehalf or double column (85, 120, 170 mm), or mm. [default: onehalf]",
+        ),
+        click.option("--dpi", type=click.IntRange(30, 1200), default=300, metavar="N", help="Of a PNG. [default: 300]"),
+        click.option("--title", help="A title above the figure."),
+        *more,
+    )
+
+
+def figure_kind(path: str | None) -> str | None:
+    suffix = (path or "").rpartition(".")[2].lower()
+    return suffix if suffix in FIGURE_KINDS else None
+
+
+def split_destination(destination: options.Destination) -> tuple[str | None, str | None, str | None]:
+    """The table's file, and the figure's file and kind. With a figure, the table goes to standard output."""
+    path = destination.output
+    if path and path.lower().endswith((".html", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")):
+        raise UsageError(f"{path}: this command draws {', '.join(FIGURE_KINDS)}; give -o one of these suffixes")
+    kind = figure_kind(path)
+    return (None, path, kind) if kind else (path, None, None)

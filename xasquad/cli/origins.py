@@ -1,0 +1,80 @@
+"""`xasquad origins`."""
+
+import click
+import numpy as np
+
+from xasquad.cli import figures, options, single
+from xasquad.cli.console import reporting
+from xasquad.cli.output import Output
+from xasquad.intensity.calculator import Request
+from xasquad.intensity.origins import origin_table
+from xasquad.moments.store import TERMS
+from xasquad.plot.state_figures import draw_origins
+from xasquad.plot.style import Appearance
+from xasquad.readers.options import ReadOptions
+from xasquad.tables.writer import Column, TableWriter, signature
+
+DRAWN_ORIGINS = [f"x-{distance:.8f}" for distance in np.logspace(-3, 2, 201)]
+
+
+@click.command()
+@single.FILE
+@click.option("--state", type=int, metavar="N", help="As `compute` numbers it. [default: the first allowed one]")
+@click.option(
+    "--origin",
+    "places",
+    multiple=True,
+    metavar="WHERE",
+    help="absorber, adjusted, an atom, X,Y,Z in Å, or a shift (x-50). Repeatable.",
+)
+@options.calculation(options.LEVEL, options.DIPOLE, *options.BEAM, options.AVERAGE)
+@options.destination(text="Write the table here or, for .png, .svg and .pdf, draw the terms against the distance.")
+@figures.appearance()
+@options.reading
+@options.common
+def origins(
+    file: str,
+    state: int | None,
+    places: tuple[str, ...],
+    request: Request,
+    destination: options.Destination,
+    appearance: Appearance,
+    reading: ReadOptions,
+    quiet: bool,
+) -> None:
+    """One state's terms at several origins, as in the paper's Tables I and II.
+
+    Without --origin: the absorber, its nearest atoms, 10 and 100 Å away along -x, and the adjusted origin.
+
+    \b
+    Examples:
+      xasquad origins run.out --state 3
+      xasquad origins run.out --origin Fe --origin 0,0,-50 -o origins.pdf
+    """
+    table_path, figure_path, kind = figures.split_destination(destination)
+    output, figure = Output(table_path), Output(figure_path)
+    with reporting(quiet) as console:
+        store = single.read_run(file, reading, output, figure)
+        table = origin_table(store, request, state, places)
+        console.tell(store.name, (*store.warnings, *table.warnings), store.notes)
+        settings = options.settings_text()
+        if kind:
+            line = origin_table(store, request, table.state, DRAWN_ORIGINS)
+            with figure.binary() as stream:
+                draw_origins(stream, kind, line, appearance, signature("figure", settings))
+        block: dict[str, Column] = {
+            "origin": table.names,
+            **{f"f_{name}": table.terms.get(name) for name in (*TERMS, *table.terms)},
+            "f_truncated": table.truncated,
+            "f": table.total,
+            "distance_angstrom": table.distances_angstrom,
+            **{f"{axis}_angstrom": column for axis, column in zip("xyz", table.positions_angstrom.T, strict=True)},
+            "state": table.state,
+            "energy_ev": table.energy_ev,
+            "level": table.level,
+        }
+        comments = [f"{store.name}, state {table.state}, {table.form} form; distances from {table.absorber}"]
+        with output.text() as write:
+            writer = TableWriter(write, destination.chosen_style(), "origins", list(block), settings, comments)
+            writer.add(block, len(table.names))
+            writer.close()

@@ -1,0 +1,50 @@
+"""Where results go: standard output, or a file that appears whole and is never one of the inputs."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+import click
+
+from xasquad.errors import UsageError
+
+
+class Output:
+    def __init__(self, path: str | None, inputs: Iterable[str | None] = ()) -> None:
+        self.path = None if path == "-" else path
+        self._existing = None
+        with suppress(OSError, ValueError):
+            self._existing = os.stat(self.path) if self.path and os.path.isfile(self.path) else None
+        self.protect([*inputs, click.get_current_context().meta.get("xasquad.config")])
+
+    def protect(self, inputs: Iterable[str | None]) -> None:
+        """Companion files are known only once their run is read, so this is called again then."""
+        for name in filter(None, inputs) if self._existing else ():
+            with suppress(OSError, ValueError):
+                status = os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name)
+                if self._existing and os.path.samestat(status, self._existing):
+                    raise UsageError(f"{self.path}: the output would overwrite an input; give -o another name")
+
+    @contextmanager
+    def binary(self) -> Iterator[IO[bytes]]:
+        if self.path is None:
+            yield sys.stdout.buffer
+            return
+        from xasquad.atomic import atomic_write
+
+        with atomic_write(self.path) as stream:
+            yield stream
+
+    @contextmanager
+    def text(self) -> Iterator[Callable[[str], object]]:
+        """A function that writes UTF-8, whatever the locale, and lets rows out of a pipe at once."""
+        with self.binary() as stream:
+
+            def write(text: str) -> None:
+                stream.write(text.encode(errors="backslashreplace"))
+                if self.path is None:
+                    stream.flush()
+
+            yield write

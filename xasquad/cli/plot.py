@@ -1,0 +1,64 @@
+"""`xasquad plot`."""
+
+import os
+from pathlib import Path
+
+import click
+
+from xasquad.cli import figures, options, spectra
+from xasquad.cli.output import Output
+from xasquad.errors import UsageError
+from xasquad.plot.page import write_page
+from xasquad.plot.spectrum_figure import draw_spectrum
+from xasquad.plot.style import Appearance
+from xasquad.readers.common import plain_name
+from xasquad.tables.writer import signature
+
+
+@click.command()
+@click.option("-o", "--output", type=click.Path(), help="A .png, .svg, .pdf or .html file. [default: a PNG here]")
+@figures.appearance(
+    click.option("--label", "labels", multiple=True, help="A curve's name in the legend. Once for each curve."),
+    click.option("--sticks/--no-sticks", default=True, help="Draw the transitions as sticks. [default: sticks]"),
+    options.flag("residual", "Add a panel with the measurement minus the calculation."),
+)
+@spectra.pipeline
+def plot(pipeline: spectra.Pipeline, appearance: Appearance, output: str | None) -> None:
+    """The figure of a spectrum.
+
+    FILE is a run, or a table with the columns energy_ev and f. With no FILE, a pipe is read, or else the one run
+    in the current folder.
+
+    \b
+    Examples:
+      xasquad plot --broaden 1.0eV
+      xasquad compute run.out | xasquad plot --broaden 1.0eV -o edge.png
+      xasquad plot run.out --measured fe.xdi --edge-step --subtract-edge 7108:7117 --align -o fit.pdf
+    """
+    inputs = pipeline.names()
+    path = output or _default_name(inputs[0])
+    kind = "html" if path.lower().endswith((".html", ".htm")) else figures.figure_kind(path)
+    if kind is None:
+        raise UsageError(f"{path}: the suffix names no kind of figure; use .png, .svg, .pdf or .html")
+    target, stacked = Output(path), pipeline.combination.mode == "stack"
+    with spectra.gathering(pipeline, inputs, target, details=kind == "html") as gathered:
+        if gathered is None:
+            return
+        result = gathered.spectrum()
+        if appearance.residual and not (result.measured and result.comparable):
+            raise UsageError("a residual needs one scale for both spectra; give --measured with --align or --normalize")
+        record = "; ".join(
+            filter(None, [signature("figure", gathered.settings), *result.description(), result.fit_report()])
+        )
+        with target.binary() as stream:
+            if kind == "html":
+                write_page(stream, result, appearance, stacked, record)
+            else:
+                draw_spectrum(stream, kind, result, appearance, stacked, record)
+        if output is None:
+            click.echo(path)
+
+
+def _default_name(names: list[str]) -> str:
+    one_file = len(names) == 1 and os.path.isfile(names[0]) and names[0] != "-"
+    return f"{Path(plain_name(Path(names[0]))).stem if one_file else 'spectrum'}.png"

@@ -1,0 +1,20 @@
+"""Reading for the commands that take one run."""
+
+import click
+
+from xasquad.cli.output import Output
+from xasquad.moments.store import MomentStore
+from xasquad.readers.dispatch import read_source
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.source import Source
+
+FILE = click.argument("file", type=click.Path())
+
+
+def read_run(name: str, reading: ReadOptions, *outputs: Output) -> MomentStore:
+    """The store, once it is clear that no output would overwrite one of its files."""
+    with Source.open(name) as source:
+        store = read_source(source, reading)
+    for output in outputs:
+        output.protect([name, *reading.companions, *store.provenance.files])
+    return store

@@ -1,0 +1,87 @@
+"""The unit of batch work: one file to its transitions. It runs here, in a worker process or on a cluster."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from xasquad.errors import InputError, UsageError, XasquadError
+from xasquad.intensity.calculator import Request, calculate
+from xasquad.intensity.transitions import Transitions
+from xasquad.readers.dispatch import read_source, reported
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.registry import recognise
+from xasquad.readers.source import Source
+
+if TYPE_CHECKING:
+    from xasquad.intensity.exact import Progress
+
+# A table of transitions can hold several runs.
+Outcome = list[Transitions] | XasquadError
+
+
+@dataclass(frozen=True)
+class Task:
+    """`tables`: also accept a table of transitions. `details`: assign the states where that is possible."""
+
+    reading: ReadOptions
+    request: Request
+    tables: bool = False
+    details: bool = False
+
+    def __call__(self, name: str, progress: "Progress | None" = None) -> Outcome:
+        try:
+            with Source.open(name) as source, reported(source.name):
+                return self._transitions(source, progress)
+        except XasquadError as error:
+            return error
+        except Exception as error:  # one file must not take a whole batch down
+            cause = f"xasquad failed on it ({type(error).__name__}: {error})"
+            return InputError(name, f"{cause}; if the file is sound, please report this as a bug")
+
+    def _transitions(self, source: Source, progress: "Progress | None") -> list[Transitions]:
+        if recognise(source, whole_file=False) is None:
+            from xasquad.readers.sticks import is_stick_table, read_sticks
+
+            if is_stick_table(source):
+                if not self.tables:
+                    raise source.error("this is a table of results, not a run; give it to `spectrum` or `plot`")
+                return [self._checked(run, source.name) for run in read_sticks(source)]
+        store = read_source(source, self.reading)
+        request = self.request
+        if self.details and (store.wavefunction or store.assignment):
+            request = replace(request, assign=True)
+        return [calculate(store, request, progress)]
+
+    def _checked(self, run: Transitions, name: str) -> Transitions:
+        """A table's strengths are fixed, so an option that would change them must not pass unnoticed."""
+        request, reading, made_with = self.request, self.reading, run.settings.split()
+        if request.level not in (None, run.level):
+            raise InputError(name, f"the table is at level {run.level or 'unknown'}; give --level to `compute` instead")
+        fixed = {
+            "--origin": request.origin,
+            "--dipole": request.dipole,
+            "--k": request.k,
+            "--polarization": request.polarization,
+            "--average-about": request.average_about,
+            "--job": reading.job,
+            "--spin-free": reading.spin_free,
+            "--printed": reading.printed,
+            "--emission": reading.emission,
+        }
+        for option, value in fixed.items():
+            words = [option] if value is True else [option, str(value)]
+            agrees = any(made_with[start : start + len(words)] == words for start in range(len(made_with)))
+            if value and not agrees:
+                raise UsageError(f"{name}: {option} cannot change a finished table; give it to `compute` instead")
+        return run
+
+
+def is_local(name: str) -> bool:
+    """Standard input and pipes such as <(...) exist in this process only."""
+    return (
+        name == "-" or name.startswith(("/dev/", "/proc/self/")) or (os.path.exists(name) and not os.path.isfile(name))
+    )
+
+
+def died_on(name: str) -> InputError:
+    return InputError(name, "the process that worked on it died, perhaps for lack of memory; try it alone")

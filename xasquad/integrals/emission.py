@@ -1,0 +1,98 @@
+"""One-electron emission lines from ground-state orbitals, in the frozen-orbital picture."""
+
+import numpy as np
+
+from xasquad import elements
+from xasquad.errors import InputError, MissingDataError
+from xasquad.integrals.orbitals import Orbitals, OrbitalSet
+from xasquad.integrals.recompute import MismatchError, with_wavefunction
+from xasquad.moments.absorber import matching_atoms
+from xasquad.moments.store import MomentStore, Provenance, States
+from xasquad.moments.wavefunction import Channel, Wavefunction
+from xasquad.units import EV_PER_HARTREE, Array
+
+# A 1s orbital energy over the K-edge: 0.85 for lithium in DFT, 1.25 in Hartree-Fock. 2s lies below 0.25.
+BINDING_WINDOW = (0.7, 1.4)
+
+
+def emission_store(orbitals: Orbitals, absorber: str | None, name: str, program: str = "orbitals") -> MomentStore:
+    """A line for each occupied orbital above the 1s, for each absorbing atom and, if unrestricted, each spin.
+
+    The strength is that of one electron filling one hole. Without `absorber`, the heaviest element is taken.
+    """
+    atoms = orbitals.atoms
+    wanted = absorber or elements.SYMBOLS[int(atoms.numbers.max())]
+    absorbers = matching_atoms(atoms, wanted, name)
+    energies: list[float] = []
+    labels: list[str] = []
+    parts = []
+    for spin, orbital_set in enumerate(orbitals.sets):
+        mark = "" if orbitals.restricted else "ab"[spin]
+        holes, hole_numbers, hole_energies, donors = _holes_and_donors(orbitals, orbital_set, absorbers, name)
+        assert orbital_set.energies is not None
+        parts.append((len(energies), holes, hole_numbers, donors, mark))
+        for atom, hole_energy in zip(absorbers, hole_energies, strict=True):
+            energies.extend(orbital_set.energies[donors] - hole_energy)
+            labels.extend(f"{donor + 1}{mark}->{atoms.name(atom)}" for donor in donors)
+    if not energies:
+        raise MissingDataError(name, f"no occupied orbital lies above the 1s of {wanted}; name another --absorber")
+    channels = []
+    for orbital_set, (first, holes, hole_numbers, donors, mark) in zip(orbitals.sets, parts, strict=True):
+        shape = (len(absorbers), len(donors))
+        amplitudes = np.eye(len(energies), shape[0] * shape[1], -first).reshape(len(energies), *shape)
+        particles = orbital_set.coefficients[:, donors]
+        channels.append(Channel(holes, particles, amplitudes, amplitudes, mark, hole_numbers + 1, donors + 1))
+    store = MomentStore(
+        Provenance(program, method="one-electron emission", files=(name,)),
+        States(np.array(energies), labels=tuple(labels)),
+        atoms,
+        ground_energy=orbitals.ground_energy,
+        emission=True,
+        notes=() if absorber else (f"the hole is put on {wanted}, the heaviest element; --absorber names another",),
+    )
+    try:
+        return with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)), orbitals.files)
+    except MismatchError as error:
+        raise InputError(name, f"{error}; write the orbital file again") from None
+
+
+def _holes_and_donors(
+    orbitals: Orbitals, orbital_set: OrbitalSet, absorbers: list[int], name: str
+) -> tuple[Array, Array, Array, Array]:
+    """The absorbers' localised 1s orbitals, with their indices and energies, and the orbitals above them."""
+    atoms, basis, energies = orbitals.atoms, orbitals.basis, orbital_set.energies
+    symbol, number = atoms.symbol(absorbers[0]), int(atoms.numbers[absorbers[0]])
+    occupations = orbital_set.occupations
+    if energies is None or not energies.any() or np.abs(occupations - occupations.round()).max() > 0.01:
+        raise MissingDataError(
+            name, "emission needs orbital energies and whole occupations; give canonical orbitals of an SCF run"
+        )
+    occupied = np.flatnonzero(occupations > 0.5)
+    occupied = occupied[np.argsort(energies[occupied], kind="stable")]
+    coefficients = orbital_set.coefficients[:, occupied]
+    dual = basis.overlap_times(coefficients)
+    of_element = atoms.numbers[basis.function_atoms] == number
+    depth = -energies[occupied] * EV_PER_HARTREE / elements.edges_ev(number).get("K", np.inf)
+    is_1s = (depth > BINDING_WINDOW[0]) & (depth < BINDING_WINDOW[1]) & (number > 2)
+    is_1s &= (coefficients * dual)[of_element & (basis.function_momenta == 0)].sum(axis=0) > 0.8
+    core, core_dual = coefficients[:, is_1s], dual[:, is_1s]
+
+    # Each atom's Mulliken projector gets its own eigenvalue, so the eigenvectors sit on one atom each.
+    tags = np.where(of_element, 1.0 + basis.function_atoms, 0.0)
+    tagged = core.T @ (tags[:, None] * core_dual)
+    rotation = np.linalg.eigh(tagged + tagged.T)[1]
+    populations = (core @ rotation) * (core_dual @ rotation)
+    chosen = []
+    for atom in absorbers:
+        shares = populations[basis.function_atoms == atom].sum(axis=0)
+        if shares.max(initial=0.0) < 0.8:
+            raise MissingDataError(
+                name,
+                f"no occupied 1s core orbital of {atoms.name(atom)} was found; emission needs a ground state with "
+                f"all electrons on {symbol} (no pseudopotential or frozen core), from lithium on",
+            )
+        chosen.append(int(shares.argmax()))
+    rotation = rotation[:, chosen]
+    donors = occupied[energies[occupied] > energies[occupied[is_1s]].max()]
+    hole_energies = energies[occupied[is_1s]] @ rotation**2
+    return core @ rotation, occupied[is_1s][np.abs(rotation).argmax(axis=0)], hole_energies, donors

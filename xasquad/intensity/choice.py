@@ -1,0 +1,92 @@
+"""Which level a run gets when it cannot have the first two, and what the user is told."""
+
+import numpy as np
+
+from xasquad.intensity.levels import ORIGIN_DEPENDENT, SAME_POINT_BOHR, Values
+from xasquad.moments.absorber import Absorber
+from xasquad.moments.store import MomentStore
+from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array, C
+
+# A 1s to 3d line has a quadrupole strength of about 5e-6 at 7 keV, and such strengths grow as k².
+TYPICAL_QUADRUPOLE = 5e-6 / (7000 / EV_PER_HARTREE) ** 2
+ADJUSTED_LOSS = 0.3  # of the quadrupole strength, as in the paper's Table II
+LENGTH_MISMATCH = 0.2  # the share of the origin's effect that length-form cross terms fail to cancel
+ACCEPTABLE = 0.1
+
+NEEDS = {
+    "second-order": "the velocity-form moments up to the octupole and the magnetic quadrupole",
+    "exact": "orbitals and amplitudes, or a table of the untruncated operator",
+    "second-order-length": "the length-form moments up to the octupole, and both magnetic ones",
+    "truncated": "the electric quadrupole and the magnetic dipole about the origin",
+    "origin-adjusted": "the electric quadrupole and the magnetic dipole",
+    "dipole": "transition dipoles",
+}
+
+
+def distance_from_holes(store: MomentStore, absorber: Absorber, values: Values) -> float | None:
+    """The root-mean-square distance (bohr) of the origin from the atoms that may hold the hole."""
+    origin = values.origin
+    if values.on_absorber:
+        return 0.0
+    if origin is None or absorber.position is None or store.atoms is None:
+        return None
+    points = store.atoms.positions[list(absorber.atoms)] if absorber.atoms else absorber.position[None]
+    return float(np.sqrt(((points - origin) ** 2).sum(axis=1).mean()))
+
+
+def estimated_error(values: Values, store: MomentStore, absorber: Absorber, dipole: Array | None) -> float:
+    """A rough relative error, averaged over the states, that serves to rank the lower levels."""
+    energy = np.abs(store.states.energy)
+    dipole = np.abs(np.nan_to_num(values.f if dipole is None else dipole))
+    quadrupole = TYPICAL_QUADRUPOLE * energy**2
+    error = values.rounding + np.zeros(len(energy))
+    if values.level == "dipole":
+        error += quadrupole
+    elif values.level == "origin-adjusted":
+        # Far more than a quadrupole line can have is spurious: it comes from a hole spread over several atoms.
+        beyond = sum(np.nan_to_num(values.terms[name]) for name in ("Q2", "m2") if name in values.terms)
+        error += ADJUSTED_LOSS * quadrupole + np.maximum(beyond - 10 * quadrupole, 0)
+    elif values.level in ORIGIN_DEPENDENT:
+        distance = distance_from_holes(store, absorber, values)
+        phase = energy / C * (10.0 if distance is None else distance)
+        shift = dipole * phase**2 / 3 + np.sqrt(dipole * quadrupole) * phase
+        error += shift * (1 if values.level == "truncated" else LENGTH_MISMATCH)
+    relative = error / (dipole + quadrupole + 1e-300)
+    return float(np.where(np.isnan(values.f + relative), 1.0, relative).mean())
+
+
+def most_trustworthy(candidates: list[Values], store: MomentStore, absorber: Absorber, dipole: Array | None) -> Values:
+    """The program's origin-independent table, else `truncated` on the absorber, else the smallest error."""
+    errors = [estimated_error(values, store, absorber, dipole) for values in candidates]
+    for values, error in zip(candidates, errors, strict=True):
+        distance = distance_from_holes(store, absorber, values)
+        on_absorber = distance is not None and distance < SAME_POINT_BOHR and not np.isnan(values.f).any()
+        if values.level == "second-order-length" and (on_absorber or error < ACCEPTABLE):
+            return values
+        if values.level == "truncated" and on_absorber and (values.printed or error < ACCEPTABLE):
+            return values
+    return candidates[int(np.argmin(errors))]
+
+
+def way_to_more(store: MomentStore) -> str:
+    return " ".join(store.advice) or "`xasquad info` lists what the run allows"
+
+
+def level_warning(values: Values, store: MomentStore, absorber: Absorber, asked: bool) -> str | None:
+    """The one warning that names a lower level and the way to a better one."""
+    if values.level in ("second-order", "exact") or (asked and values.level == "dipole"):
+        return None
+    distance = distance_from_holes(store, absorber, values)
+    centre = "the absorber" if absorber.atoms or values.on_absorber else "the centre of mass"
+    if distance is None:
+        where = "at an unknown distance from the absorber"
+    else:
+        where = f"on {centre}" if distance < SAME_POINT_BOHR else f"{distance * ANGSTROM_PER_BOHR:.2f} Å from {centre}"
+    meaning = {
+        "second-order-length": f"which is origin independent only in a complete basis (the origin is {where})",
+        "truncated": f"mu² + Q² + m², which depends on the origin (here {where})",
+        "origin-adjusted": "which can be 30 % or more too low and can split degenerate states",
+        "dipole": f"in {values.form} form, which lacks all quadrupole intensity",
+    }[values.level]
+    way_out = "leave out --level for the best that the files allow" if asked else way_to_more(store)
+    return f"f is at level {values.level}, {meaning}; {way_out}"

@@ -1,0 +1,110 @@
+"""One state's terms at several origins: the paper's Tables I and II."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xasquad.errors import InputError, MissingDataError
+from xasquad.intensity.calculator import Calculator, Request, origin_point
+from xasquad.intensity.choice import way_to_more
+from xasquad.intensity.levels import dipole_strengths
+from xasquad.intensity.multipole import adjusting_shifts, isotropic_terms, multipole_terms
+from xasquad.moments.store import TERMS, MomentStore
+from xasquad.moments.tensors import displaced
+from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
+
+NEAREST_ATOMS = 6
+FAR_ANGSTROM = (10, 100)
+
+
+@dataclass(frozen=True, eq=False)
+class OriginTable:
+    """A row for each origin. `total` is the plain sum of that row's terms, or None if some are missing."""
+
+    state: int
+    energy_ev: float
+    level: str
+    form: str
+    absorber: str
+    names: tuple[str, ...]
+    positions_angstrom: Array
+    distances_angstrom: Array
+    terms: Mapping[str, Array]
+    truncated: Array
+    total: Array | None
+    warnings: tuple[str, ...] = ()
+
+
+def state_index(store: MomentStore, number: int) -> int:
+    numbers = store.states.numbers.tolist()
+    if number not in numbers:
+        raise InputError(
+            store.name, f"there is no state {number}; `compute` lists them, {min(numbers)} to {max(numbers)}"
+        )
+    return int(numbers.index(number))
+
+
+def origin_table(
+    store: MomentStore, request: Request, state: int | None = None, origins: Sequence[str] = ()
+) -> OriginTable:
+    """`origins` are named as for `--origin`, or `adjusted`. The default state is the first that is allowed."""
+    calculator = Calculator(store, request)
+    energy, tensors = store.states.energy, store.tensors
+    forms = ("length",) if request.level == "second-order-length" else ("velocity", "length")
+    form = next((f for f in forms if tensors and adjusting_shifts(tensors, energy, f) is not None), None)
+    if tensors is None or form is None:
+        cause = "moving the origin needs the quadrupole, magnetic and velocity dipole moments, which the files lack"
+        raise MissingDataError(store.name, f"{cause}; {way_to_more(store)}")
+    if state is None:
+        sizes = np.nansum(np.abs(list(isotropic_terms(energy, dict(tensors.items()), form).values())), axis=0)
+        index = int(np.argmax(sizes > 0))
+    else:
+        index = state_index(store, state)
+    centre = tensors.origin if calculator.absorber.position is None else calculator.absorber.position
+    absorber = replace(calculator.absorber, position=centre)
+    one = tensors.select(np.array([index]))
+    adjusted = tensors.origin + np.asarray(adjusting_shifts(one, energy[[index]], form))[0]
+    points = _default_origins(calculator, centre) | {"adjusted": adjusted}
+    if origins:
+        named = {name: adjusted if name == "adjusted" else origin_point(store, name, absorber) for name in origins}
+        points = {name: centre if point is None else point for name, point in named.items()}
+
+    positions = np.array(list(points.values()))
+    rows = np.full(len(points), index)
+    moments = displaced(tensors.select(rows), energy[rows], positions - tensors.origin)
+    terms = multipole_terms(energy[rows], moments, form, calculator.beam)
+    if request.dipole not in (None, form):
+        dipole = dipole_strengths(store, str(request.dipole), calculator.beam)
+        if dipole is None:
+            raise MissingDataError(store.name, f"the run has no {request.dipole}-form dipoles; leave out --dipole")
+        terms["mu2"] = dipole[rows]
+    if store.states.degeneracy is not None:
+        terms = {name: term * store.states.degeneracy[index] for name, term in terms.items()}
+    complete = all(name in terms for name in TERMS)
+    return OriginTable(
+        state=int(store.states.numbers[index]),
+        energy_ev=float(energy[index] * EV_PER_HARTREE),
+        level="truncated" if not complete else "second-order" if form == "velocity" else "second-order-length",
+        form=form,
+        absorber=calculator.absorber.description,
+        names=tuple(points),
+        positions_angstrom=positions * ANGSTROM_PER_BOHR,
+        distances_angstrom=np.linalg.norm(positions - centre, axis=1) * ANGSTROM_PER_BOHR,
+        terms=terms,
+        truncated=np.sum([term for name, term in terms.items() if name not in ("muO", "muM")], axis=0),
+        total=np.sum(list(terms.values()), axis=0) if complete else None,
+        warnings=() if complete else (f"the files lack the cross terms, so there is no total; {way_to_more(store)}",),
+    )
+
+
+def _default_origins(calculator: Calculator, centre: Array) -> dict[str, Array]:
+    atoms, holders = calculator.store.atoms, calculator.absorber.atoms
+    points = {"centre-of-mass" if atoms else "as-given": centre} if not holders else {}
+    if atoms is not None:
+        distances = np.linalg.norm(atoms.positions - centre, axis=1).round(6)
+        for atom in np.argsort(distances, kind="stable")[: NEAREST_ATOMS + 1].tolist():
+            points[atoms.name(atom)] = atoms.positions[atom]
+    for distance in FAR_ANGSTROM:
+        points[f"x-{distance}"] = centre - np.array([distance / ANGSTROM_PER_BOHR, 0, 0])
+    return points

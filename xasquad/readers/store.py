@@ -1,0 +1,46 @@
+"""A saved moment store, read like a run."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+from xasquad.errors import InputError, MissingDataError
+from xasquad.moments.file_format import from_document
+from xasquad.moments.store import MomentStore
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.source import Source
+
+
+def load_json(source: Source) -> Any:
+    """The file's one JSON object. A scheduler's lines before and after it are passed over."""
+    text = source.text()
+    start = 0 if text.lstrip().startswith(("{", "[{", "[\n")) else text.find("\n{") + 1
+    try:
+        document, end = json.JSONDecoder().raw_decode(text, len(text) - len(text[start:].lstrip()))
+    except json.JSONDecodeError as error:
+        raise InputError(source.name, f"this is not valid JSON ({error.msg}); is it cut off?", error.lineno) from None
+    except (RecursionError, ValueError):
+        raise source.error("the JSON is nested too deeply, or has an endless number; write it again") from None
+    if '"format"' in text[end:]:
+        raise source.error("a second JSON document follows the first; give them as separate files")
+    return document
+
+
+def read(source: Source, options: ReadOptions) -> MomentStore:
+    try:
+        store = from_document(load_json(source))
+    except ValueError as error:
+        raise source.error(f"this is no sound moment store: {error}; see docs/store-format.md") from None
+    for given, flag in (
+        (options.spin_free and store.spin_orbit, "--spin-free"),
+        (options.job is not None, "--job"),
+        (options.emission and not store.emission, "--emission"),
+    ):
+        if given:
+            raise MissingDataError(source.name, f"a store holds one set of states; give {flag} to `extract` instead")
+    if options.printed and store.tensors is not None and not store.tensors.resolution and store.strengths:
+        store = replace(store, tensors=None, assignment=None)
+    return replace(store, provenance=replace(store.provenance, files=(source.name, *store.provenance.files)))
+
+
+read_emission = read

@@ -1,0 +1,1 @@
+"""Result tables as text: aligned columns, CSV, JSON and XDI."""

@@ -1,0 +1,114 @@
+"""Rows, written as they come, in one of three formats."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from xasquad.tables.cells import csv_cell, table_cell
+from xasquad.units import Array
+from xasquad.version import __version__
+
+FORMATS = ("table", "csv", "json")
+VERSION = 1
+ROWS_AT_ONCE = 4096
+# A column of a block: numbers, texts, one value for all rows, or None if unknown.
+Column = Array | Sequence[str] | str | float | None
+TEXT_COLUMNS = frozenset({"source", "level", "label", "hole", "edge", "form", "pairs", "origin", "population"})
+WHOLE_COLUMNS = frozenset({"state", "count"})
+
+
+def _layout(name: str) -> tuple[str, int]:
+    """The number format and width of a column of the aligned table."""
+    if name in WHOLE_COLUMNS:
+        return ".0f", 5
+    if name.endswith("_hartree"):
+        return ".9f", 16
+    if name.endswith(("_ev", "_angstrom", "_deg")):
+        return ".6f", 13
+    return ".8e", 15
+
+
+def signature(kind: str, settings: str) -> str:
+    """`xasquad-transitions/1 (xasquad 0.1.0) --level exact`: the format, its version, and the options."""
+    return f"xasquad-{kind}/{VERSION} (xasquad {__version__}) {settings}".rstrip()
+
+
+class TableWriter:
+    """Nothing is written until the first block, so a failure before it leaves no header behind.
+
+    CSV has no comments, so its last column, `settings`, holds their gist in the first row of each block.
+    """
+
+    def __init__(
+        self,
+        write: Callable[[str], object],
+        style: str,
+        kind: str,
+        columns: Sequence[str],
+        settings: str = "",
+        comments: Sequence[str] = (),
+    ) -> None:
+        self._write, self._style, self._kind = write, style, kind
+        self._columns, self._settings, self._comments = tuple(columns), settings, tuple(comments)
+        self._widths = {name: max(len(name), 0 if name in TEXT_COLUMNS else _layout(name)[1]) for name in columns}
+        self._widths[columns[0]] = max(self._widths[columns[0]], len(columns[0]) + 2)
+        self._started = False
+
+    def add(self, block: Mapping[str, Column], count: int) -> None:
+        for start in range(0, count, ROWS_AT_ONCE):
+            rows = slice(start, min(start + ROWS_AT_ONCE, count))
+            cells = [self._cells(name, block.get(name), rows) for name in self._columns]
+            if self._style == "table":
+                text = self._aligned(cells)
+            elif self._style == "csv":
+                gist = "; ".join([signature(self._kind, self._settings), *self._comments]) if not start else ""
+                cells.append([csv_cell(gist), *[""] * (len(cells[0]) - 1)])
+                head = "" if self._started else ",".join(map(csv_cell, (*self._columns, "settings"))) + "\n"
+                text = head + "\n".join(map(",".join, zip(*cells, strict=True))) + "\n"
+            else:
+                text = self._as_json(cells)
+            self._started = True
+            self._write(text)
+
+    def close(self) -> None:
+        if self._started and self._style == "json":
+            self._write("\n]}\n")
+
+    def _cells(self, name: str, column: Column, rows: slice) -> list[str]:
+        if column is None or isinstance(column, str | float | int):
+            text = name in TEXT_COLUMNS
+            one: Column = [str(column or "")] if text else np.array([np.nan if column is None else column])
+            return self._cells(name, one, slice(0, 1)) * int(rows.stop - rows.start)
+        if name in TEXT_COLUMNS:
+            encode = {"table": table_cell, "csv": csv_cell}.get(self._style, lambda text: json.dumps(text or None))
+            return [encode(text) for text in column[rows]]
+        values = (np.asarray(column[rows], dtype=float) + 0.0).tolist()  # + 0.0 turns −0 into 0
+        if self._style == "table":
+            return list(map(f"{{:{_layout(name)[0]}}}".format, values))
+        unknown = "" if self._style == "csv" else "null"
+        spell = "{:.0f}".format if name in WHOLE_COLUMNS else repr
+        return [spell(value) if value == value else unknown for value in values]
+
+    def _aligned(self, cells: list[list[str]]) -> str:
+        for name, column in zip(self._columns, cells, strict=True):
+            self._widths[name] = max(self._widths[name], *map(len, column))
+        fields = [f"{{:{'<' if name in TEXT_COLUMNS else '>'}{self._widths[name]}}}" for name in self._columns]
+        lines = [" ".join(fields).format(*row).rstrip() for row in zip(*cells, strict=True)]
+        if not self._started:
+            comments = [
+                " ".join(text.splitlines()) for text in (signature(self._kind, self._settings), *self._comments)
+            ]
+            first = ("# " + self._columns[0]).ljust(self._widths[self._columns[0]])
+            lines[:0] = [
+                *(f"# {text}" for text in comments),
+                " ".join(fields).format(first, *self._columns[1:]).rstrip(),
+            ]
+        return "\n".join(lines) + "\n"
+
+    def _as_json(self, cells: list[list[str]]) -> str:
+        keys = [f"{json.dumps(name)}: " for name in self._columns]
+        rows = ("{" + ", ".join(map(str.__add__, keys, row)) + "}" for row in zip(*cells, strict=True))
+        head = {"format": f"xasquad-{self._kind}", "version": VERSION, "xasquad": __version__}
+        opening = json.dumps(head | {"settings": self._settings, "comments": self._comments})[:-1] + ', "rows": [\n'
+        return (",\n" if self._started else opening) + ",\n".join(rows)
