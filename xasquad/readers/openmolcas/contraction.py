@@ -15,7 +15,7 @@ from xasquad.readers.openmolcas.transitions import Transitions
 from xasquad.units import Array
 
 RANKS = (1, 2, 3, 1, 2, 3)  # r, rr, rrr, D, P, R
-NEGLIGIBLE = 1e-9  # a spin-free state's coefficient in an initial state
+NEGLIGIBLE = 1e-8  # a spin-free state's coefficient in an initial state
 
 
 class Mixing:

@@ -26,6 +26,7 @@ from xasquad.units import EV_PER_HARTREE, Array
 WAVEFUNCTION_BYTES = 2**29  # of all densities together; beyond it they are contracted one by one
 HOLE_SAMPLE = 24  # densities from which the absorbers are found when there is no wavefunction
 MISSING_SHARE = 1e-5  # of a transition's amplitude. RASSI itself leaves out the pairs below 1e-7.
+UNWRITTEN_DIPOLE = 1e-6  # what those pairs may add up to
 NO_SPIN = (
     "rassi.h5 has no spin densities, so the magnetic moments lack their spin part, and the strengths of "
     "spin-forbidden transitions may be far off; OpenMolcas 22.10 writes them when &RASSI has TRD1 and SpinOrbit"
@@ -97,8 +98,9 @@ def stored_transitions(rassi: RassiFile) -> Transitions:
     def reached(initial: int, finals: list[int]) -> list[int]:
         missing = np.zeros(rassi.count)
         for a in np.flatnonzero(shares[:, initial] > MISSING_SHARE / 10).tolist():
-            missing[[b for b in np.flatnonzero(rassi.coupled[a]).tolist() if absent(a, b)]] += shares[a, initial]
-        complete = missing @ shares < MISSING_SHARE
+            lacking = [b for b in np.flatnonzero(rassi.coupled[a]).tolist() if absent(a, b)]
+            missing[lacking] = np.maximum(missing[lacking], shares[a, initial])
+        complete = (missing[:, None] * shares).max(axis=0) < MISSING_SHARE
         if not rassi.levels.spin_orbit:
             # Below the first state with a density, a zero may be unwritten even if no dipole shows it.
             unwritten = takewhile(lambda b: not rassi.has_density(initial, b), finals)
@@ -195,7 +197,9 @@ def _require_printed_dipoles(printed: MomentStore, tensors: Tensors) -> None:
             continue
         size = np.nan_to_num(np.abs(column.f))
         error = np.nan_to_num(np.abs(dipole_squared(printed.states.energy, dipole) - column.f))
-        excess = error - 2 * RELATIVE_TOLERANCE * (size + 0.1 * np.sqrt(size * size.max())) - column.resolution - 1e-13
+        floor = 2 / 3 * printed.states.energy * UNWRITTEN_DIPOLE**2
+        allowed = 2 * RELATIVE_TOLERANCE * size + 2 * np.sqrt(size * floor) + floor + column.resolution
+        excess = error - allowed
         if excess.max() > 0:
             row = int(excess.argmax())
             raise MismatchError(
