@@ -26,7 +26,7 @@ class Program(NamedTuple):
 _GAMESS_SETS = (b"LET EXCITATIONS", b"\n EXCITED STATE   1  ENERGY=")
 # cclib's own guess reads the whole file, and takes any mention of a program for its output.
 PROGRAMS = (
-    Program("Dalton", "DALTON", (b"Dalton - An Electronic Structure", b"DALTON - An electronic structure")),
+    Program("Dalton", "DALTON", (b"Dalton - An Electronic Structure", b" - An electronic structure program *")),
     Program("Firefly", "GAMESS", (b"Firefly version", b"Firefly (PC GAMESS)"), _GAMESS_SETS),
     Program("GAMESS", "GAMESS", (b"GAMESS VERSION =", b"PC GAMESS version"), _GAMESS_SETS),
     Program("GAMESS-UK", "GAMESSUK", (b"G A M E S S - U K",)),
@@ -36,7 +36,6 @@ PROGRAMS = (
     Program("Psi3", "Psi3", (b"PSI3: An Open-Source",)),
     Program("Psi4", "Psi4", (b"Psi4: An Open-Source", b"PSI4: An Open-Source")),
     Program("xtb", "XTB", (b"   x T B   ",)),
-    Program("CFOUR", "CFOUR", (b"CFOUR Coupled-Cluster techniques",)),
 )
 
 

@@ -18,7 +18,12 @@ from xasquad.readers.source import Source
 from xasquad.readers.state_sets import cut_short, read_set
 from xasquad.units import ANGSTROM_PER_BOHR, WAVENUMBERS_PER_HARTREE, Array
 
-MULTIPLICITIES = {"singlet": 1, "doublet": 2, "triplet": 3, "quartet": 4, "quintet": 5}
+HALVED = (
+    "with HAMTYP=DETS, GAMESS (2005 to 2018 at least) prints half the true CIS strengths, and f is as printed; "
+    "run with HAMTYP=SAPS"
+)
+_DETERMINANTS = b" HAMTYP = DETS "
+MULTIPLICITIES = {"singlet": 1, "triplet": 3}
 
 
 class _Lines:
@@ -68,8 +73,6 @@ def read(source: Source, options: ReadOptions, program: Program) -> MomentStore:
 def _parse(source: Source, program: Program, spans: Sequence[tuple[int, int]]) -> Any:
     import cclib.parser
 
-    if not hasattr(cclib.parser, program.parser):
-        raise MissingDataError(source.name, f"the installed cclib does not read {program.name}; try a newer one")
     lines, messages = _Lines(source, spans), _Messages()
     try:
         with warnings.catch_warnings():
@@ -105,12 +108,11 @@ def _read_set(source: Source, program: Program, first: int, start: int, end: int
             "it reads TD-DFT and CIS runs of GAMESS, Firefly and Jaguar",
         )
     labels = [str(label).strip() for label in getattr(data, "etsyms", ())]
-    # For Jaguar, cclib calls every state Singlet-A.
-    labelled = len(labels) == len(energies) and program.name != "Jaguar"
+    # cclib calls every state of Jaguar a singlet, and rounds the spin of GAMESS' doublets down to that.
+    labelled = len(labels) == len(energies) and program.name != "Jaguar" and getattr(data, "mult", None) == 1
     spins = [MULTIPLICITIES.get(label.partition("-")[0].lower(), np.nan) for label in labels]
     multiplicity = np.array(spins) if labelled else np.full(len(energies), np.nan)
-    forbidden = ~np.isnan(multiplicity) & (multiplicity != getattr(data, "mult", multiplicity))
-    f = _strengths(source, np.asarray(data.etoscs, dtype=float), forbidden, end)
+    f = _strengths(source, np.asarray(data.etoscs, dtype=float), multiplicity == 3, end)
     if not (np.abs(np.concatenate([energies, f])) < 1e30).all():
         raise source.error("an energy or strength is not a number; did the job converge?", start)
     return MomentStore(
@@ -120,7 +122,7 @@ def _read_set(source: Source, program: Program, first: int, start: int, end: int
         ),
         _atoms(data) if start == first else None,
         strengths=(Strengths("dipole", "length", f, "oscillator strength, read by cclib", resolution=_step(f)),),
-        warnings=() if finished else (UNFINISHED,),
+        warnings=(*(() if finished else (UNFINISHED,)), *([HALVED] if source.find(_DETERMINANTS) >= 0 else [])),
         advice=(f"of {program.name} only dipole strengths are read; second-order needs a run of another program",),
     )
 
@@ -143,8 +145,8 @@ def _step(f: Array) -> float:
 
 
 def _atoms(data: Any) -> Atoms | None:
-    """GAMESS lists only the atoms that differ by symmetry in some runs."""
-    numbers, frames = getattr(data, "atomnos", ()), getattr(data, "atomcoords", ())
-    if not len(frames) or len(frames[0]) != len(numbers) or len(frames) > 1:
+    """None for an optimisation, whose geometries cclib does not pair with the states."""
+    numbers, frames = getattr(data, "atomnos", ()), list(getattr(data, "atomcoords", []))
+    if len(frames) != 1 or len(frames[0]) != len(numbers):
         return None
     return Atoms(np.maximum(numbers, 0), np.asarray(frames[0]) / ANGSTROM_PER_BOHR)

@@ -13,6 +13,7 @@ from xasquad.readers.common import find_companion, pick_set
 from xasquad.readers.fchk.sections import SUFFIXES, Checkpoint, checkpoints, log_beside
 from xasquad.readers.gaussian.checkpoint import checkpoint_store, with_checkpoint_digits
 from xasquad.readers.gaussian.log import read_log
+from xasquad.readers.gaussian.moments import NO_AMPLITUDES
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.source import Source
 
@@ -26,7 +27,7 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
         return store
     path = find_companion(source, options, SUFFIXES)
     if path is None:
-        return store.with_advice("the fchk (formchk) beside the log gives the moments to 9 digits")
+        return replace(store, advice=(f"{NO_AMPLITUDES}; the fchk beside the log gives the moments to nine digits",))
     try:
         with Source.open(path) as companion:
             return with_checkpoint_digits(store, checkpoints(companion)[-1])

@@ -78,9 +78,9 @@ def _read_set(source: Source, start: int, end: int) -> MomentStore:
             raise source.error(f"a table has {len(table)} rows for {len(states)} states; is it edited?", titles[name])
     energy = np.array([state.energy_ev for state in states]) / EV_PER_HARTREE
     strengths = [
-        Strengths("dipole", form, table[:, -1], f"Osc. of the {form}-form dipole table", resolution=STEP)
+        Strengths("dipole", form, tables[f"{form}_dipole"][:, -1], f"Osc. of the {form} dipoles", resolution=STEP)
         for form in ("length", "velocity")
-        if (table := tables.get(f"{form}_dipole")) is not None
+        if f"{form}_dipole" in tables
     ]
     eom = _is_eom(source, start)
     # An EOM strength is the product of unequal left and right moments, so one of them is no transition moment.

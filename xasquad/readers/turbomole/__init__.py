@@ -38,7 +38,8 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
 
 def _escf_store(source: Source, options: ReadOptions, run: escf.Run) -> MomentStore:
     store = run.printed
-    if not options.printed and find_companion(source, options, (), (*run.vector_files, "mos", "alpha")):
+    has_files = options.companions or find_companion(source, options, (), (*run.vector_files, "mos", "alpha"))
+    if has_files and not options.printed:
         from xasquad.readers.turbomole.recompute import recomputed
 
         store = recompute_or_keep(store, lambda: recomputed(source, options, run))

@@ -60,7 +60,7 @@ class Folder:
         self._given = {plain_name(Path(name)).lower(): Path(name) for name in options.companions}
         self.files: dict[str, None] = {}  # those that were read, in order
         self.has_control = self._find("control") is not None
-        self._defaults = "" if self.has_control else _usual_control(header)
+        self._usual = _usual_control(header).encode()
 
     def _find(self, name: str) -> Path | None:
         if path := self._given.get(name.lower()):
@@ -80,20 +80,26 @@ class Folder:
         return Source.open(path)
 
     def group(self, keyword: str) -> Group | None:
-        with (
-            self.open("control") if self.has_control else Source.from_bytes("control", self._defaults.encode()) as file
-        ):
-            group = find_group(file, keyword)
+        if not self.has_control:
+            return self._usual_group(keyword)
+        with self.open("control") as control:
+            return self._followed(find_group(control, keyword), keyword)
+
+    def required(self, keyword: str) -> Group:
+        group = self.group(keyword) or self._usual_group(keyword)
+        if group is None:
+            raise MissingDataError(self._output.name, f"its folder has no ${keyword}; put this run's control there")
+        return group
+
+    def _usual_group(self, keyword: str) -> Group | None:
+        with Source.from_bytes(self._output.name, self._usual) as control:
+            return self._followed(find_group(control, keyword), keyword)
+
+    def _followed(self, group: Group | None, keyword: str) -> Group | None:
         if group is None or not (named := re.search(r"\bfile *= *(\S+)", group.options)):
             return group
         with self.open(Path(named[1]).name) as file:
             return find_group(file, keyword)
-
-    def required(self, keyword: str) -> Group:
-        group = self.group(keyword)
-        if group is None:
-            raise MissingDataError(self._output.name, f"its folder has no ${keyword}; is control that of this run?")
-        return group
 
 
 def _usual_control(header: Header) -> str:

@@ -82,8 +82,8 @@ def read_run(source: Source, start: int, end: int) -> Run:
         for offset, following in zip(offsets, [*offsets[1:], end], strict=True)
         for row in _rows(source, offset, min(following, offset + _BLOCK_BYTES), last=following == end)
     ]
-    if source.find(b"did not converge", start, offsets[0]) >= 0:
-        warnings += ("the roots did not converge; raise $escfiterlimit and run escf again",)
+    if source.find(b" converged!", start, offsets[0]) < 0:
+        warnings += ("the output does not say that the roots converged; raise $escfiterlimit and run escf again",)
     header = read_header(source, start, end)
     triplets = "triplet" in rows[0].label
     restricted = triplets or "singlet" in rows[0].label

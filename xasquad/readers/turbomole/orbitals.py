@@ -40,7 +40,8 @@ def read_orbitals(folder: Folder, header: Header) -> FolderOrbitals:
     if header.group not in symmetry.GROUPS:
         raise MissingDataError(
             groups[0].file,
-            f"orbitals in the point group {header.group} are not read; run in D2h or one of its subgroups",
+            f"orbitals in the point group {header.group} are not read; run in D2h or one of its subgroups "
+            "(for --emission, a file from tm2molden serves too)",
         )
     basis = GaussianBasis(_shells(folder, header), header.atoms.positions)
     sets, irreps = [], []

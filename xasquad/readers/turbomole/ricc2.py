@@ -30,7 +30,8 @@ def read_states(source: Source, start: int, end: int) -> MomentStore:
         for offset in source.find_all(_STATE, start, end)
         if re.match(r" *\| +Transition +model:", source.line(source.line_start(offset) - 1))
     ]
-    labels, energies, multiplicities = [], [], []
+    labels: list[str] = []
+    energies, multiplicities = [], []
     strengths: dict[str, list[float]] = {"length": [], "velocity": []}
     for offset in offsets:
         stop = source.find(b"model:", offset, min(offset + _BLOCK_BYTES, end))

@@ -60,7 +60,8 @@ def characters(group: str, irrep: str) -> Array:
 def to_atomic_functions(group: str, irrep: str, shells: Sequence[Shell], positions: Array, orbitals: Array) -> Array:
     """Orbitals over an irrep's combinations, as orbitals over the atoms' functions in Turbomole's order.
 
-    Each function of the first of equivalent atoms gives at most one combination, in which it has the plus sign.
+    Each function of a class of equivalent atoms gives at most one combination. It stands where the class's last
+    atom does, and has the plus sign on the first.
     """
     operations = GROUPS[group][0]
     images = np.array([_images(positions, signs) for signs in operations])
@@ -73,13 +74,13 @@ def to_atomic_functions(group: str, irrep: str, shells: Sequence[Shell], positio
     size = 0
     for index, (atom, parity) in enumerate(functions):
         equivalents, signs = images[:, atom], signs_of[parity]
-        if equivalents.min() < atom or signs[equivalents == atom].min() < 0:
+        if equivalents.max() > atom or signs[equivalents == atom].min() < 0:
             continue
         members = dict(zip(equivalents.tolist(), signs.tolist(), strict=True))
         for member, sign in members.items():
             rows.append(first[member] + index - first[atom])
             columns.append(size)
-            weights.append(sign / np.sqrt(len(members)))
+            weights.append(sign * members[min(members)] / np.sqrt(len(members)))
         size += 1
     if size != len(orbitals):
         raise ValueError(f"the orbitals of irrep {irrep} have {len(orbitals)} coefficients, but the basis gives {size}")
