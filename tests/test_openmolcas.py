@@ -62,14 +62,18 @@ def test_the_printed_sum_and_omq_give_no_second_order(level):
         xasquad.compute(xasquad.read(SAMPLE, printed=True), level)
 
 
-@pytest.mark.parametrize("name", ["sample", "h2s_cartesian"])
+@pytest.mark.parametrize("name", ["sample", "h2s_cartesian", "h2s_c2v_matrices", "h2s_caspt2"])
 def test_printed_matrices_equal_the_recomputed_moments(name):
-    """In h2s_cartesian the dipole is about (0, 0, 0) and the others are about the centre of mass."""
+    """In h2s_cartesian the dipole is about (0, 0, 0) and the others are about the centre of mass.
+
+    In h2s_c2v_matrices the components that vanish by symmetry are not printed.
+    """
     printed, full = xasquad.read(run(name), printed=True), xasquad.read(run(name))
     ours = dict(shift_origin(full.tensors, full.states.energy, printed.tensors.origin).items())
     ours["velocity_quadrupole"] = traceless(ours["velocity_quadrupole"])
     assert printed.tensors.magnetic_quadrupole is None
-    assert len(list(printed.tensors.items())) >= 5
+    assert (printed.tensors.velocity_quadrupole is None) == ("c2v" in name)
+    assert len(list(printed.tensors.items())) >= 4
     for tensor, values in printed.tensors.items():
         assert_allclose(values, ours[tensor], atol=1e-7 * np.abs(values).max(), err_msg=tensor)
 
@@ -123,6 +127,16 @@ def test_matrices_fill_the_rows_under_the_threshold():
 def test_a_strength_below_threshold_beside_a_rotatory_strength_is_unknown():
     store = from_text(TEXT.replace(b" 9.37498137E-07 below threshold", b"below threshold  1.00000000E-06"))
     assert_allclose(column(store, "exact").f, [*TINT[:2], np.nan, TINT[3]])
+
+
+def test_the_oriented_tables_of_direction_are_not_taken_for_isotropic_ones():
+    store = xasquad.read(run("h2s_direction"))
+    assert not any(
+        found.level in ("dipole", "exact", "truncated") and found.form == "length" for found in store.strengths
+    )
+    assert (store.warnings, store.states.numbers.tolist()) == ((), [3])  # state 2 lies within SUBSets
+    result = xasquad.compute(store)
+    assert (result.level, result.f_length[0]) == ("second-order", pytest.approx(9.98871225e-4))
 
 
 def test_a_run_with_nothing_above_the_threshold_names_the_keyword():

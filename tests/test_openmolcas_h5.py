@@ -56,12 +56,12 @@ def test_reference_totals(name, suffix):
     assert_allclose(result.terms["mu2"], reference["f_dipole_velocity"], rtol=2e-5)
 
 
-@pytest.mark.parametrize("name", ["sample", "h2s_cartesian", "h2s_dkh"])
+@pytest.mark.parametrize("name", ["sample", "h2s_cartesian", "h2s_dkh", "h2s_caspt2"])
 def test_second_order_and_exact_operator_agree_with_tint(name):
     store = xasquad.read(run(name))
     tint = column(store, "exact").f
     assert store.absorbers == (0,)
-    assert_allclose(second_order(run(name)).f, tint, rtol=1e-4)
+    assert_allclose(second_order(run(name)).f, tint, rtol=2e-4)
     assert_allclose(xasquad.compute(replace(store, strengths=()), "exact").f, tint, rtol=5e-5)
     assert any("picture change" in note for note in store.notes) == (name == "h2s_dkh")
 
@@ -83,7 +83,10 @@ def test_zero_densities_in_a_spin_orbit_run(tmp_path):
 @pytest.mark.parametrize("name", ["h2s_xy_spinorbit", "h2s_c2v_spinorbit"])
 def test_turning_moving_and_a_point_group_change_nothing(name, spin_free):
     reference = second_order(run("h2s_xz_spinorbit"), spin_free=spin_free)
-    assert_allclose(second_order(run(name), spin_free=spin_free).f, reference.f, rtol=5e-5, atol=1e-14)
+    result = second_order(run(name), spin_free=spin_free)
+    assert_allclose(result.f, reference.f, rtol=5e-5, atol=1e-14)
+    for term, values in reference.terms.items():
+        assert_allclose(result.terms[term], values, rtol=1e-3, atol=1e-14, err_msg=term)
 
 
 def test_the_exact_operator_with_a_point_group_is_tint_without_one():

@@ -133,8 +133,8 @@ def _excitations(source: Source, start: int, end: int) -> list[Excitation]:
         elif state and words[:2] == ["A", "-"] and len(words) > 4 and (component := _component(words[2])):
             sign = -1 if words[2].endswith("DIPVEL") else 1  # it is opposite to the length form
             state.moments[component] = sign * _numbers(source, " ".join(words[5:-1]), offset, 1)[0]
-    if not found or min(abs(state.energy) for state in found.values()) < 1e-8:
-        raise source.error("there is no excitation, or one has an energy of zero; did the solver converge?", start)
+    if not found or not all(1e-8 <= abs(state.energy) < 1e6 for state in found.values()):
+        raise source.error("there is no excitation, or one has an impossible energy; did the solver converge?", start)
     return list(found.values())
 
 

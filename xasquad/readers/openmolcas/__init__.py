@@ -45,12 +45,14 @@ class PrintedStep:
         initial = self.levels.populations()
         self.tables = tables.read_tables(source, self.step, self.levels.spin_orbit, initial)
         self.headers = matrices.find_matrices(source, self.step)
+        self.symmetric = output.uses_symmetry(source, self.step)
+        self.matrices: dict[str, matrices.Matrix] = {}
         # The matrices over spin-orbit states have six decimals, which is too few for a core edge.
-        self.matrices = (
-            {}
-            if self.levels.spin_orbit
-            else matrices.read_matrices(source, self.headers, len(self.levels.energy), initial)
-        )
+        if self.headers and not self.levels.spin_orbit:
+            zeros = matrices.requested_components(source, self.step) if self.symmetric and self.step.finished else ()
+            self.matrices = matrices.read_matrices(source, self.headers, len(self.levels.energy), initial, zeros)
+            if self.symmetric:  # MLTPV 2 is then wrong beyond its trace
+                self.matrices.pop("velocity_quadrupole", None)
 
     def transitions(self) -> Transitions | None:
         """SUBSets leaves initial states out of the tables, though not out of the matrices."""
@@ -78,7 +80,7 @@ class PrintedStep:
 
     def _shared_origin(self) -> Array | None:
         """That of the quadrupole and magnetic-dipole tables. Only the matrices state it."""
-        offsets = [self.headers.get(label, {}).get(1) for label in ("MLTPL 2", "ANGMOM")]
+        offsets = [min(self.headers.get(label, {}).values(), default=None) for label in ("MLTPL 2", "ANGMOM")]
         origins = [matrices.read_origin(self.source, offset) for offset in offsets if offset is not None]
         return origins[0] if len(origins) == 2 and np.abs(origins[0] - origins[1]).max() < 1e-8 else None
 
@@ -94,9 +96,9 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     if store.tensors is None and all(column.level == UNUSABLE for column in store.strengths):
         if not printed.step.finished:
             raise source.error("RASSI stops before it prints the strengths; did the job finish?", printed.step.end - 1)
-        cause = "no strength from the ground state passes the print threshold"
-        raise MissingDataError(source.name, f"{cause}; set DIPRint = 0.0, or {ADVICE}")
-    return _with_caveats(store, output.uses_symmetry(source, printed.step))
+        cause = "no isotropic strength from the ground state is printed"
+        raise MissingDataError(source.name, f"{cause}; set DIPRint = 0.0 and leave out DIREction, or {ADVICE}")
+    return _with_caveats(store, printed.symmetric)
 
 
 def _with_caveats(store: MomentStore, symmetric: bool) -> MomentStore:

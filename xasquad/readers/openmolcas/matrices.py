@@ -6,7 +6,7 @@ OMQ is never read, since its integrals are wrong. Neither is the trace of MLTPV 
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, permutations
+from itertools import combinations_with_replacement, islice, permutations, takewhile
 
 import numpy as np
 
@@ -35,6 +35,7 @@ MOVED_BY = {
     "magnetic_dipole": ("velocity_dipole",),
 }
 RELATIVE_STEP = 1e-9  # ten significant digits
+_REQUEST = re.compile(rf"({'|'.join(OPERATORS)}) ([0-9]{{1,2}}) \((?:HERM|ANTI)SING\)")
 _HEADER = re.compile(r"PROPERTY: (.{1,12}?) +COMPONENT: *([0-9]{1,4})\s*$")
 
 
@@ -63,6 +64,14 @@ def find_matrices(source: Source, step: Step) -> dict[str, dict[int, int]]:
     return headers
 
 
+def requested_components(source: Source, step: Step) -> set[tuple[str, int]]:
+    """`MLTPL  1   2 (HERMSING)`. Those that the point group makes zero are listed here, but have no matrix."""
+    start = source.find(b"UNLESS ZERO BY SYMMETRY", step.start, step.end)
+    lines = (line for _, line in source.lines(start, step.end) if line.strip()) if start >= 0 else ()
+    listed = " ".join(" ".join(takewhile(lambda line: "(" in line, islice(lines, 1, None))).split())
+    return {(label, int(number)) for label, number in _REQUEST.findall(listed)}
+
+
 def read_origin(source: Source, header: int) -> Array:
     """ORIGIN:   0.000000000E+00  1.234567890E+00  0.000000000E+00"""
     offset = source.find(b"\n", header) + 1
@@ -77,21 +86,26 @@ def read_origin(source: Source, header: int) -> Array:
 
 
 def read_matrices(
-    source: Source, headers: Mapping[str, Mapping[int, int]], count: int, initial: Collection[int]
+    source: Source,
+    headers: Mapping[str, Mapping[int, int]],
+    count: int,
+    initial: Collection[int],
+    zero_if_absent: Collection[tuple[str, int]],
 ) -> dict[str, Matrix]:
-    """By the name of the tensor. An operator of which a component is missing is left out."""
+    """By the name of the tensor. An operator of which a component is unknown is left out."""
     matrices = {}
-    for label, offsets in headers.items():
-        name, rank, factor = OPERATORS[label]
-        components = list(combinations_with_replacement(range(3), rank))
-        if set(offsets) != set(range(1, len(components) + 1)):
+    for label, (name, rank, factor) in OPERATORS.items():
+        offsets = headers.get(label, {})
+        components = dict(enumerate(combinations_with_replacement(range(3), rank), 1))
+        if not all(number in offsets or (label, number) in zero_if_absent for number in components):
             continue
         rows = {state: np.zeros((count, *[3] * rank)) for state in initial}
-        for number, indices in enumerate(components, 1):
+        for number in components.keys() & offsets.keys():
             for state, values in _component(source, offsets[number], count, initial).items():
-                for order in permutations(indices):
+                for order in permutations(components[number]):
                     rows[state].T[order] = factor * np.array(values)
-        matrices[name] = Matrix(read_origin(source, offsets[1]), rows)
+        # An operator that vanishes by symmetry does so about (0, 0, 0), which lies on every symmetry element.
+        matrices[name] = Matrix(read_origin(source, min(offsets.values())) if offsets else np.zeros(3), rows)
     return matrices
 
 

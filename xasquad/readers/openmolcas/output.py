@@ -73,6 +73,8 @@ def _energies(source: Source, step: Step, mark: bytes) -> Array:
             energies.append(to_float(match[2]))
         except ValueError as error:
             raise source.error(f"{error}; the energy of a state is needed, so run RASSI again", offset) from None
+        if abs(energies[-1]) > 1e8:  # more than its field can hold
+            raise source.error("the energy of a state is impossible; is the file damaged?", offset)
     return np.array(energies)
 
 

@@ -53,6 +53,8 @@ def _rows(source: Source, start: int, initial: Collection[int]) -> Table:
             break
         if line.strip() == "--" or (line.startswith("++") and "states):" in line):
             return {}  # no row passed the threshold
+        if "direction of the k-vector" in line.lower():
+            return {}  # DIREction makes the dipole tables oriented, and leaves their titles as they are
     else:
         return {}
     rows: dict[tuple[int, int], float] = {}
