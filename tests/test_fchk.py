@@ -15,6 +15,12 @@ from xasquad.readers.fchk import sections
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.source import Source
 
+CARTESIAN_ORDER = """
+xx yy zz xy xz yz
+xxx yyy zzz xyy xxy xxz xzz yzz yyz xyz
+zzzz yzzz yyzz yyyz yyyy xzzz xyzz xyyz xyyy xxzz xxyz xxyy xxxz xxxy xxxx
+"""
+
 
 def orbitals_of(text):
     with Source.from_bytes("run.fchk", text.encode()) as source:
@@ -49,8 +55,7 @@ def test_cartesian_shells_each_have_norm_one_and_their_own_order():
     norms = np.sqrt(np.diag(overlap))
     values, vectors = np.linalg.eigh(overlap / np.outer(norms, norms))
     orbitals = vectors / np.sqrt(values)
-    names = ["xx", "yy", "zz", "xy", "xz", "yz", "xxx", "yyy", "zzz", "xyy", "xxy", "xxz", "xzz", "yzz", "yyz", "xyz"]
-    names += ["zzzz", "yzzz", "yyzz", "yyyz", "yyyy", "xzzz", "xyzz", "xyyz", "xyyy", "xxzz", "xxyz", "xxyy", "xxxz", "xxxy", "xxxx"]
+    names = CARTESIAN_ORDER.split()
     labels = [label[3] for label in mol.ao_labels(fmt=False)]
     order, first = np.arange(mol.nao), labels.index("xx")
     order[first : first + len(names)] = [labels.index(name) for name in names]
@@ -106,6 +111,11 @@ def test_unusable_orbitals_are_refused(changes, message):
 def test_cut_sections_and_false_sizes_are_refused(change, message):
     with pytest.raises(InputError, match=message):
         orbitals_of(change(described_fchk(k_edge())))
+
+
+def test_a_missing_last_line_end_loses_nothing():
+    orbitals = orbitals_of(described_fchk(k_edge()).rstrip())
+    assert_allclose(orbitals.sets[0].coefficients, k_edge().orbitals[0], atol=1e-7)
 
 
 def test_a_long_array_is_read_in_pieces_and_ends_at_a_schedulers_line(monkeypatch):

@@ -29,6 +29,7 @@ GEOMETRY_TOLERANCE = 2e-5  # bohr; logs print six decimals in Å
 _FIRST = "Number of atoms"
 _QCHEM_ONLY = ("Pure Switching", "Number of Excited States", "Core Hamiltonian Matrix")
 _NAME_START = re.compile(rb"\n[A-Za-z]")
+_WHOLE_END = re.compile(rb"(\s|[Ee][-+]\d\d)\Z")  # a file's last number has all its digits
 _HEADER = re.compile(r"(.{0,120}?\S) +([IRCLH]) +(?:N= *(-?\d{1,12})|(\S+)) *")
 
 
@@ -59,8 +60,9 @@ class Checkpoint:
         if name not in self:
             raise MissingDataError(self.source.name, f"it has no section {name!r}; is the file complete?")
         section = self.sections[name]
-        if section.end >= self.source.size and self.source.ends_in_mid_line(self.source.size - 1):
-            raise self.source.error(f"the file ends within the section {name!r}; copy it again", self.source.size)
+        size = self.source.size
+        if section.end >= size and not _WHOLE_END.search(self.source.read(size - 4, size)):
+            raise self.source.error(f"the file ends within the section {name!r}; copy it again", size)
         return section
 
     def real(self, name: str) -> float:
@@ -74,7 +76,9 @@ class Checkpoint:
         return int(self.real(name))
 
     def text(self, name: str) -> str:
-        section = self.section(name)
+        """Empty if there is no such section."""
+        if (section := self.sections.get(name)) is None:
+            return ""
         return "".join(self.source.text(section.start, section.end).split("\n")[1:]).strip()
 
     def reals(self, name: str) -> Array:

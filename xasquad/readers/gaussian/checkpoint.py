@@ -27,8 +27,7 @@ def checkpoint_store(checkpoint: Checkpoint) -> MomentStore:
     multiplicity = None
     if checkpoint.closed_shell and "ETran spin" in checkpoint:
         multiplicity = checkpoint.integers("ETran spin") + 1
-    version = checkpoint.text("Gaussian Version") if "Gaussian Version" in checkpoint else ""
-    match = re.search(r"G(\d+)Rev(\S+)", version)
+    match = re.search(r"G(\d+)Rev(\S+)", checkpoint.text("Gaussian Version"))
     return MomentStore(
         Provenance("Gaussian", f"{match[1]} {match[2]}" if match else None, files=(checkpoint.source.name,)),
         States(energy, multiplicity=multiplicity),

@@ -191,6 +191,8 @@ def _atoms(source: Source, job_start: int, before: int) -> Atoms | None:
             break
         numbers.append(elements.atomic_number(row[1]) or 0)
         positions.append(numbers_in(source, offset, row[2], 3))
+    if not numbers:
+        raise source.error("the table of atoms is empty; is the file intact?", title)
     return Atoms(np.array(numbers), np.array(positions) * unit)
 
 
