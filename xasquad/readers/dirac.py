@@ -109,6 +109,8 @@ def _numbers(source: Source, text: str, offset: int, count: int) -> list[float]:
         raise source.error(f"{error}; look at this line, and run the job again", offset) from None
     if len(values) != count:
         raise source.error(f"the line has {len(values)} numbers in place of {count}; is the file damaged?", offset)
+    if any(abs(value) > 1e15 for value in values):
+        raise source.error("a value is impossibly large; is the file damaged?", offset)
     return values
 
 

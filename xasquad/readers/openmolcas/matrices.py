@@ -80,7 +80,7 @@ def read_origin(source: Source, header: int) -> Array:
         origin = floats(numbers)
     except ValueError:
         origin = []
-    if name.strip() != "ORIGIN" or len(origin) != 3 or source.ends_in_mid_line(offset):
+    if name.strip() != "ORIGIN" or len(origin) != 3 or max(map(abs, origin)) > 1e8 or source.ends_in_mid_line(offset):
         raise source.error("a property matrix has no readable origin; did the job finish?", header)
     return np.array(origin)
 
@@ -140,9 +140,12 @@ def _component(source: Source, header: int, count: int, initial: Collection[int]
 
 def _values(source: Source, text: str, offset: int) -> list[float]:
     try:
-        return floats(text)
+        values = floats(text)
     except ValueError as error:
         raise source.error(f"{error}; run RASSI again, or copy the file again", offset) from None
+    if any(abs(value) > 1e15 for value in values):
+        raise source.error("a matrix element is impossibly large; is the file damaged?", offset)
+    return values
 
 
 def tensors(matrices: Mapping[str, Matrix], transitions: Transitions) -> Tensors | None:
