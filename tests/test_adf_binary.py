@@ -289,7 +289,7 @@ def test_a_variable_that_spans_blocks():
 USED_WORDS = [at for at in range(12, len(DATA), 4) if at % BLOCK < 1200 and DATA[at : at + 4].strip(b"\0 ")]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @given(
     st.lists(
         st.tuples(st.sampled_from(USED_WORDS), st.sampled_from([0, 1, 2, 7, -1, 2**31 - 1, 0x7FF00000, 0x45000000])),

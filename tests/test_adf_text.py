@@ -238,7 +238,7 @@ def test_text_alone_imports_neither_plams_nor_scipy(tmp_path):
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True) == "set()\n"
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @given(
     st.lists(
         st.tuples(

@@ -8,6 +8,7 @@ from run_checks import assert_read_or_refused, content, damaged
 from support import DATA, SAMPLES
 
 import xasquad
+from xasquad.integrals.recompute import with_all_tensors
 from xasquad.errors import InputError, MissingDataError
 from xasquad.moments import terms
 from xasquad.readers.common import UNFINISHED
@@ -66,7 +67,7 @@ def test_the_columns_are_what_pyscf_computes_about_the_absorber():
     scf.grids.level = 1
     td = scf.run().TDA()
     td.frozen, td.nstates = list(range(1, 9)), 3
-    reference = xasquad.from_pyscf(td.run())
+    reference = with_all_tensors(xasquad.from_pyscf(td.run()))
     energy, tensors = reference.states.energy, reference.tensors
     printed = read("length").strengths[1].terms
     # The CP2K run has a small box and coarse grids.

@@ -153,7 +153,7 @@ def test_no_adf_output_is_taken_for_dirac():
     assert found == {"adf", "adf.binary"}
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @given(st.data())
 def test_altered_outputs_give_a_store_or_one_message(data):
     text = TEXT

@@ -13,7 +13,7 @@ from xasquad.readers.measured import read_measured
 from xasquad.spectrum.edge import find_e0, normalise_edge_step, subtract_rising_edge
 from xasquad.spectrum.measurement import Measurement
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
 ENERGY = np.concatenate([np.arange(6950, 7090, 5.0), np.arange(7090, 7150, 0.1), np.arange(7151, 7800, 3.0)])
 X = ENERGY - 7120

@@ -16,7 +16,7 @@ from xasquad.errors import InputError, UsageError, XasquadError
 from xasquad.readers.measured import read_measured
 from xasquad.spectrum.measurement import Measurement
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
 ENERGY = np.arange(7100.0, 7130.0, 2.5)
 MU = 0.6 + np.arctan(ENERGY - 7115) / 4

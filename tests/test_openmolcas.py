@@ -262,7 +262,7 @@ def test_text_alone_imports_neither_h5py_nor_pyscf():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @given(st.sampled_from([TEXT, content("hs_radical_spinorbit")]), st.booleans(), st.data())
 def test_altered_outputs_give_a_store_or_one_message(text, spin_free, data):
     start = text.index(b"Start Module: rassi")

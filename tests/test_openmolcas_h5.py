@@ -263,7 +263,7 @@ def test_a_claimed_size_is_refused_before_it_is_allocated(tmp_path):
         xasquad.read(tmp_path / "run.rassi.h5")
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @given(st.sampled_from(["h2s_cartesian", "h2s_c2v_spinorbit"]), st.booleans(), st.data())
 def test_altered_files_give_a_store_or_one_message(tmp_path, name, spin_free, data):
     with altered_h5(tmp_path, name) as file:

@@ -66,10 +66,11 @@ def from_pyscf(td: Any) -> MomentStore:
 def save(store: MomentStore, path: str | os.PathLike[str]) -> None:
     """Write a store that `read` and every command open like a run. Orbitals are not kept."""
     from xasquad.atomic import atomic_write
+    from xasquad.integrals.recompute import with_all_tensors
     from xasquad.moments.file_format import to_text
 
     with atomic_write(path) as stream:
-        stream.write(to_text(store).encode())
+        stream.write(to_text(with_all_tensors(store)).encode())
 
 
 def compute(

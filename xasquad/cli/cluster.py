@@ -48,7 +48,7 @@ def on_cluster(names: Sequence[str], task: Task, address: str, console: Console)
         import distributed
     except ImportError:
         raise XasquadError("--scheduler needs dask.distributed; install xasquad with the extra `cluster`") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.disable(logging.ERROR)  # dask reports every lost worker; what matters reaches the user as an outcome
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

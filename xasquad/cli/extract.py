@@ -7,6 +7,8 @@ import click
 from xasquad.cli import options, single
 from xasquad.cli.console import reporting
 from xasquad.cli.output import Output
+from xasquad.integrals.assignment import assign
+from xasquad.integrals.recompute import with_all_tensors
 from xasquad.intensity.calculator import Calculator, Request, with_exact_strengths
 from xasquad.moments.file_format import to_text
 from xasquad.readers.options import ReadOptions
@@ -37,9 +39,7 @@ def extract(file: str, output: str | None, request: Request, reading: ReadOption
         elif request.level:
             Calculator(store, request).require(request.level, None)
         if store.wavefunction is not None:
-            from xasquad.integrals.assignment import assign
-
             store = replace(store, assignment=assign(store, request.population))
         console.clear_bar()
         with target.text() as write:
-            write(to_text(store))
+            write(to_text(with_all_tensors(store)))

@@ -8,7 +8,7 @@ from math import lgamma
 
 import numpy as np
 
-from xasquad.integrals.libcint import ShellTable, monomial_factor, pyscf_gto
+from xasquad.integrals.libcint import ShellTable, monomial_factor, pyscf_gto, thin_products
 from xasquad.integrals.screening import pair_mask
 from xasquad.integrals.shells import cartesian_powers
 from xasquad.units import Array
@@ -94,13 +94,14 @@ class GaussianPlaneWaves:
         # Real and imaginary parts alternate along the last axis, so that all products are real ones.
         half = np.zeros((self._ket.size, 3 * self._hole_count, 2 * count))
         shells = np.flatnonzero(self._mask.any(axis=1))
-        for atom in np.unique(self._bra.atoms[shells]):
-            on_atom = shells[self._bra.atoms[shells] == atom]
-            size = 16 * count * int(self._bra.sizes[on_atom].sum()) * self._ket.size
-            for bra in np.array_split(on_atom, min(1 + size // BLOCK_BYTES, len(on_atom))):
-                ket = np.flatnonzero(self._mask[bra].any(axis=0))
-                weights = self._gradients[self._bra.functions(bra)].T
-                half[self._ket.functions(ket)] += weights @ self._transform(bra, ket, wave_vectors)
+        with thin_products(3 * self._hole_count):
+            for atom in np.unique(self._bra.atoms[shells]):
+                on_atom = shells[self._bra.atoms[shells] == atom]
+                size = 16 * count * int(self._bra.sizes[on_atom].sum()) * self._ket.size
+                for bra in np.array_split(on_atom, min(1 + size // BLOCK_BYTES, len(on_atom))):
+                    ket = np.flatnonzero(self._mask[bra].any(axis=0))
+                    weights = self._gradients[self._bra.functions(bra)].T
+                    half[self._ket.functions(ket)] += weights @ self._transform(bra, ket, wave_vectors)
         whole = (self._particles.T @ half.reshape(len(half), -1)).view(complex)
         return -whole.reshape(-1, 3, self._hole_count, count).transpose(3, 1, 2, 0)
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from xasquad import limits
-from xasquad.integrals.libcint import ShellTable, shell_transform
+from xasquad.integrals.libcint import ShellTable, shell_transform, thin_products
 from xasquad.integrals.screening import pair_mask
 from xasquad.integrals.shells import Shell
 from xasquad.moments.wavefunction import PairIntegrals, PlaneWaves
@@ -14,6 +15,7 @@ from xasquad.units import Array
 
 # libcint's name and the rank of each operator.
 OPERATORS = {
+    "overlap": ("int1e_ovlp", 0),
     "r": ("int1e_r", 1),
     "rr": ("int1e_rr", 2),
     "rrr": ("int1e_rrr", 3),
@@ -21,6 +23,7 @@ OPERATORS = {
     "r_nabla": ("int1e_irp", 2),
     "rr_nabla": ("int1e_irrp", 3),
 }
+DIFFUSE_EXPONENT = 0.4
 BLOCK_FUNCTIONS = 40  # rows of an AO matrix that are held at once
 
 
@@ -70,31 +73,55 @@ class GaussianBasis:
     def overlap_times(self, orbitals: Array) -> Array:
         return np.asarray(self._overlap @ orbitals)
 
-    def pair_integrals(self, holes: Array, particles: Array, origin: Array) -> PairIntegrals:
-        """Contracts with the holes block by block, so that no whole AO matrix is ever held."""
+    def pair_integrals(self, holes: Array, particles: Array, origin: Array, length_rank: int = 3) -> PairIntegrals:
+        """Contracts with the holes block by block, so that no whole AO matrix is ever held.
+
+        Each pair of shells is integrated once, and serves with the hole on either side.
+        """
         table = self.table
         holes, particles = self.to_table(holes), self.to_table(particles)
+        operators = {name: entry for name, entry in OPERATORS.items() if "nabla" in name or entry[1] <= length_rank}
         count = holes.shape[1]
-        halves = {name: np.zeros((3**rank, table.size, count)) for name, (_, rank) in OPERATORS.items()}
-        mask = pair_mask(table, table.shell_norms(holes), table)
-        for bra in self._blocks(np.flatnonzero(mask.any(axis=1))):
-            ket = np.flatnonzero(mask[bra].any(axis=0))
-            weights, columns = holes[table.functions(bra)], table.functions(ket)
-            for name, (operator, rank) in OPERATORS.items():
-                halves[name][:, columns] += table.integrals(operator, 3**rank, bra, ket, origin) @ weights
-        integrals = {}
-        for name, (_, rank) in OPERATORS.items():
-            half = halves.pop(name).transpose(0, 2, 1).reshape(-1, table.size)
+        direct, mirrored = (
+            {name: np.zeros((3**rank, table.size, count)) for name, (_, rank) in operators.items()} for _ in range(2)
+        )
+        with thin_products(count):
+            for bra, others in self._blocks(pair_mask(table, table.shell_norms(holes), table)):
+                ket = np.concatenate([bra, others])
+                rows, columns = table.functions(bra), table.functions(ket)
+                on_bra, on_others = holes[rows], holes[columns[len(rows) :]]
+                for name, block in zip(operators, table.integrals(operators.values(), bra, ket, origin), strict=True):
+                    direct[name][:, columns] += block @ on_bra
+                    mirrored[name][:, rows] += block[:, len(rows) :].transpose(0, 2, 1) @ on_others
+
+        # By parts, <j|f ∇|i> = −<i|f ∇|j> − <i|∇f|j>.
+        mirrored["r_nabla"] += np.eye(3).reshape(9, 1, 1) * mirrored["overlap"]
+        gradient = np.einsum("ac,b...->abc...", np.eye(3), mirrored["r"])
+        mirrored["rr_nabla"] += (gradient + gradient.swapaxes(0, 1)).reshape(27, table.size, count)
+        integrals: dict[str, Any] = {"rr": None, "rrr": None}
+        for name, (_, rank) in list(operators.items())[1:]:
+            half = direct.pop(name) + (-1 if "nabla" in name else 1) * mirrored.pop(name)
+            half = half.transpose(0, 2, 1).reshape(-1, table.size)
             integrals[name] = (half @ particles).reshape(*[3] * rank, count, particles.shape[1])
         return PairIntegrals(**integrals)
 
-    def _blocks(self, shells: Array) -> Iterator[Array]:
-        """Runs of shells on one atom, which have the same neighbours."""
+    def _blocks(self, mask: Array) -> Iterator[tuple[Array, Array]]:
+        """Groups of shells, each with its partners in later groups.
+
+        A group's shells are on one atom and alike in reach, so they share their partners. Tight shells come
+        first, since they have few.
+        """
         table = self.table
-        for atom in np.unique(table.atoms[shells]):
-            on_atom = shells[table.atoms[shells] == atom]
-            parts = -(-int(table.sizes[on_atom].sum()) // BLOCK_FUNCTIONS)
-            yield from np.array_split(on_atom, min(parts, len(on_atom)))
+        mask = mask | mask.T
+        diffuse = np.array([exponents.min() < DIFFUSE_EXPONENT for exponents in table.exponents])
+        groups = diffuse * len(table.positions) + table.atoms
+        remaining = np.array(mask.any(axis=1))
+        for group in np.unique(groups[remaining]):
+            shells = np.flatnonzero(remaining & (groups == group))
+            parts = -(-int(table.sizes[shells].sum()) // BLOCK_FUNCTIONS)
+            for bra in np.array_split(shells, min(parts, len(shells))):
+                remaining[bra] = False
+                yield bra, np.flatnonzero(remaining & mask[bra].any(axis=0))
 
     def plane_waves(self, holes: Array, particles: Array, origin: Array) -> PlaneWaves:
         from xasquad.integrals.fourier import GaussianPlaneWaves

@@ -1,6 +1,7 @@
 """Shells in libcint's own arrays, built from numbers alone: no PySCF molecule is parsed or evaluated."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache, cached_property
 from math import gamma, pi, sqrt
@@ -12,6 +13,7 @@ from xasquad.errors import XasquadError
 from xasquad.integrals.shells import Shell, cartesian_powers, cartesian_weight
 from xasquad.units import Array
 
+THIN_COLUMNS = 24
 ENV_START = 20
 COMMON_ORIGIN = slice(1, 4)
 
@@ -28,6 +30,16 @@ def pyscf_gto() -> Any:
             "Gaussian integrals need PySCF, which is not installed (on Windows, run xasquad under WSL)"
         ) from None
     return gto
+
+
+def thin_products(columns: int) -> AbstractContextManager[Any]:
+    """Keeps BLAS to one thread while products with few columns alternate with integrals.
+
+    Its idle threads would spin, and take the cores from libcint's.
+    """
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas") if columns <= THIN_COLUMNS else nullcontext()
 
 
 def radial_coefficients(shell: Shell) -> Array:
@@ -127,12 +139,14 @@ class ShellTable:
         _, bas, env = self.arrays
         return self._getints("int1e_ovlp", bas, env, hermi=1)
 
-    def integrals(self, operator: str, components: int, bra: Array, ket: Array, origin: Array) -> Array:
-        """<bra|op|ket> between two lists of shells, as (components, ket functions, bra functions)."""
+    def integrals(self, operators: Iterable[tuple[str, int]], bra: Array, ket: Array, origin: Array) -> Iterator[Array]:
+        """<bra|op|ket> for each (name, rank), as (components, ket functions, bra functions)."""
         pyscf_gto()
         _, bas, env = self.arrays
-        env = env.copy()
+        env, shells = env.copy(), np.concatenate([bra, ket])
         env[COMMON_ORIGIN] = origin
-        window = (0, len(bra), len(bra), len(bra) + len(ket))
-        block = self._getints(operator, np.vstack([bas[bra], bas[ket]]), env, shls_slice=window, comp=components)
-        return block.transpose(0, 2, 1)
+        starts = np.concatenate([[0], np.cumsum(self.sizes[shells])]).astype(np.int32)
+        options = {"shls_slice": (0, len(bra), len(bra), len(shells)), "ao_loc": starts}
+        for name, rank in operators:
+            block = self._getints(name, bas[shells], env, comp=3**rank, **options)
+            yield (block if rank else block[None]).transpose(0, 2, 1)

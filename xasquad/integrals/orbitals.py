@@ -73,9 +73,17 @@ class Orbitals:
         )
 
 
-def orthonormality_error(basis: Basis, coefficients: Array) -> float:
-    """The largest element of |CᵀSC − 1|, or infinity if that is no number."""
+def orthonormality_error(basis: Basis, coefficients: Array, negligible: float = 0.0) -> float:
+    """The largest element of |CᵀSC − 1|, or infinity if that is no number.
+
+    Where a few random vectors put it below `negligible`, their estimate is given and the matrix is never formed.
+    """
     with np.errstate(all="ignore"):
+        if negligible:
+            probes = np.random.default_rng(0).normal(size=(coefficients.shape[1], 8))
+            estimate = np.abs(coefficients.T @ basis.overlap_times(coefficients @ probes) - probes).max(initial=0.0)
+            if estimate < negligible:
+                return float(estimate)
         metric = coefficients.T @ basis.overlap_times(coefficients)
     metric[np.diag_indices_from(metric)] -= 1
     error = float(np.abs(metric, out=metric).max(initial=0.0))

@@ -8,7 +8,7 @@ import numpy as np
 from xasquad.integrals.holes import locate_holes
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, orthonormality_error
 from xasquad.moments.store import MomentStore
-from xasquad.moments.tensors import Tensors, from_gradients, shift_origin
+from xasquad.moments.tensors import RANKS, Tensors, from_gradients, shift_origin
 from xasquad.moments.terms import dipole_squared, quadrupole_squared
 from xasquad.moments.wavefunction import Wavefunction
 from xasquad.units import Array
@@ -21,30 +21,40 @@ class MismatchError(Exception):
     """The orbitals and amplitudes are not those of the printed states."""
 
 
-def transition_tensors(wavefunction: Wavefunction, energy: Array, origin: Array) -> Tensors:
-    """All moments, in both forms, about `origin`. Each spin's integrals are transformed once."""
-    sums = [np.zeros((len(energy), *[3] * rank)) for rank in (1, 2, 3, 1, 2, 3)]
+def transition_tensors(wavefunction: Wavefunction, energy: Array, origin: Array, length_rank: int = 3) -> Tensors:
+    """The moments about `origin`, the length forms up to that rank. Each spin's integrals are transformed once."""
+    gradients = [np.zeros((len(energy), *[3] * rank)) for rank in (1, 2, 3)]
+    lengths = gradients[:length_rank]
     for channel in wavefunction.channels:
         if not channel.plus.size:
             continue
-        pair = wavefunction.basis.pair_integrals(channel.holes, channel.particles, origin)
+        pair = wavefunction.basis.pair_integrals(channel.holes, channel.particles, origin, length_rank)
         # X − Y sees the anti-Hermitian part: r_a r_b ∇_c + (δ_ac r_b + δ_bc r_a)/2. For r_a ∇_c the
         # correction is the overlap of the two states, which is zero.
         commutator = np.einsum("ac,b...->abc...", np.eye(3), pair.r) / 2
         rr_nabla = pair.rr_nabla + commutator + commutator.swapaxes(0, 1)
-        parts = [_contract(channel.plus, integrals) for integrals in (pair.r, pair.rr, pair.rrr)]
-        parts += [_contract(channel.minus, integrals) for integrals in (pair.nabla, pair.r_nabla, rr_nabla)]
-        sums = [total + part for total, part in zip(sums, parts, strict=True)]
-    return replace(
-        from_gradients(energy, origin, *sums[3:]),
-        length_dipole=sums[0],
-        length_quadrupole=sums[1],
-        length_octupole=sums[2],
-    )
+        gradients = _added(gradients, channel.minus, (pair.nabla, pair.r_nabla, rr_nabla))
+        lengths = _added(lengths, channel.plus, (pair.r, pair.rr, pair.rrr))
+    dipole, quadrupole, octupole = [*lengths, None, None][:3]
+    tensors = from_gradients(energy, origin, *gradients)
+    return replace(tensors, length_dipole=dipole, length_quadrupole=quadrupole, length_octupole=octupole)
 
 
-def _contract(amplitudes: Array, integrals: Array) -> Array:
-    return np.tensordot(amplitudes, integrals, axes=([1, 2], [-2, -1]))
+def _added(sums: list[Array], amplitudes: Array, integrals: Sequence[Array | None]) -> list[Array]:
+    return [
+        total + np.tensordot(amplitudes, np.asarray(block), axes=([1, 2], [-2, -1]))
+        for total, block in zip(sums, integrals, strict=False)
+    ]
+
+
+def with_all_tensors(store: MomentStore) -> MomentStore:
+    """The store with the length-form quadrupole and octupole too.
+
+    They cost as much as all the rest and serve `second-order-length` alone, so reading a run leaves them out.
+    """
+    if store.wavefunction is None or store.tensors is None or store.tensors.length_octupole is not None:
+        return store
+    return replace(store, tensors=transition_tensors(store.wavefunction, store.states.energy, store.tensors.origin))
 
 
 def with_wavefunction(
@@ -70,12 +80,16 @@ def with_wavefunction(
         if not (np.isfinite(channel.plus).all() and np.isfinite(channel.minus).all()):
             raise MismatchError("some amplitudes are not numbers")
         if channel.hole_numbers is not None:
-            error = orthonormality_error(wavefunction.basis, np.hstack([channel.holes, channel.particles]))
+            error = orthonormality_error(
+                wavefunction.basis, np.hstack([channel.holes, channel.particles]), orthonormality / 100
+            )
             if error > orthonormality:
                 raise MismatchError(f"the orbitals are not orthonormal in their basis (off by {error:.1e})")
     absorbers, hole_atoms = locate_holes(wavefunction, printed.atoms, printed.states.energy)
     origin = printed.atoms.positions[absorbers[0]] if absorbers else printed.atoms.centre_of_mass()
-    tensors = transition_tensors(wavefunction, printed.states.energy, origin)
+    checked = [RANKS[name] for name, _ in printed.tensors.items() if "length" in name] if printed.tensors else []
+    length_rank = max([2 if check_quadrupole_strengths else 1, *checked])
+    tensors = transition_tensors(wavefunction, printed.states.energy, origin, length_rank)
     evidence = _compare_tensors(printed, tensors, tolerance)
     evidence += _compare_strengths(printed, tensors, tolerance, check_quadrupole_strengths)
     store = replace(

@@ -5,8 +5,9 @@ import numpy as np
 from xasquad.integrals.libcint import ShellTable
 from xasquad.units import Array
 
-# Pairs whose weighted overlap is below this are dropped. Moments of weak lines are about 1e-3.
-THRESHOLD = 1e-11
+# Pairs whose weighted overlap is below this are dropped. A 1s orbital has tails of 1e-5 on every atom, and
+# octupoles weigh them with the square of the distance: at 1e-9, cross terms are off in the fifth digit.
+THRESHOLD = 1e-12
 
 
 def pair_mask(bra: ShellTable, weights: Array, ket: ShellTable, threshold: float = THRESHOLD) -> Array:

@@ -147,7 +147,7 @@ class SlaterBasis:
     def overlap_times(self, orbitals: Array) -> Array:
         return np.asarray(self._overlap @ orbitals)
 
-    def pair_integrals(self, holes: Array, particles: Array, origin: Array) -> PairIntegrals:
+    def pair_integrals(self, holes: Array, particles: Array, origin: Array, length_rank: int = 3) -> PairIntegrals:
         """Partial integration moves the gradient to the holes, which are few."""
         count = holes.shape[1]
         operators = len(MONOMIALS) + 3 * UP_TO_SECOND_RANK

@@ -76,13 +76,17 @@ class Calculator:
             )
 
     def allows(self, level: str) -> bool:
-        return (level == "exact" and self.store.wavefunction is not None) or self.at(level, self.beam) is not None
+        return self.store.wavefunction is not None or self.at(level, self.beam) is not None
 
     def at(self, level: str, beam: Beam | None) -> Values | None:
         """The best way to a level, or None."""
         store = self.store
         if level == "exact" and store.wavefunction is not None:
             return self._exact(beam)
+        if level == "second-order-length" and store.wavefunction is not None:
+            from xasquad.integrals.recompute import with_all_tensors
+
+            store = self.store = with_all_tensors(store)
         for values in ways(store, level, self.origin, self.absorber.position, beam):
             if not self.origin_named or level == "origin-adjusted" or same_point(values.origin, self.origin):
                 return values
@@ -214,7 +218,7 @@ class Calculator:
             )
         if beam is not None and beam.weights.min() < 0:  # a difference has either sign, and no useful gauge test
             return [text for text in found if text]
-        negative = int((f < -NEGATIVE * np.abs(f).max()).sum())
+        negative = int((f < -NEGATIVE * np.abs(f).max() - 1e-15).sum())
         if negative and values.level.startswith("second-order"):
             found.append(
                 f"{negative} of {count} strengths are negative: second order fails for single states, as when a "

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xasquad.errors import InputError, MissingDataError
+from xasquad.integrals.recompute import with_all_tensors
 from xasquad.intensity.calculator import Calculator, Request, origin_point
 from xasquad.intensity.choice import way_to_more
 from xasquad.intensity.levels import dipole_strengths
@@ -49,6 +50,8 @@ def origin_table(
     store: MomentStore, request: Request, state: int | None = None, origins: Sequence[str] = ()
 ) -> OriginTable:
     """`origins` are named as for `--origin`, or `adjusted`. The default state is the first that is allowed."""
+    if request.level == "second-order-length":
+        store = with_all_tensors(store)
     calculator = Calculator(store, request)
     energy, tensors = store.states.energy, store.tensors
     forms = ("length",) if request.level == "second-order-length" else ("velocity", "length")

@@ -10,12 +10,12 @@ from xasquad.units import Array
 class PairIntegrals:
     """<hole|op|particle> about one origin: Cartesian indices first, then (holes, particles).
 
-    The gradient acts on the particle, and nothing is symmetrised.
+    The gradient acts on the particle, and nothing is symmetrised. `rr` and `rrr` may be None unless asked for.
     """
 
     r: Array
-    rr: Array
-    rrr: Array
+    rr: Array | None
+    rrr: Array | None
     nabla: Array
     r_nabla: Array
     rr_nabla: Array
@@ -51,7 +51,8 @@ class Basis(Protocol):
     def overlap_times(self, orbitals: Array) -> Array:
         """S @ orbitals."""
 
-    def pair_integrals(self, holes: Array, particles: Array, origin: Array) -> PairIntegrals: ...
+    def pair_integrals(self, holes: Array, particles: Array, origin: Array, length_rank: int = 3) -> PairIntegrals:
+        """With the powers of r up to `length_rank` at least."""
 
     def plane_waves(self, holes: Array, particles: Array, origin: Array) -> PlaneWaves: ...
 

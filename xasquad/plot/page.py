@@ -44,7 +44,7 @@ def write_page(
         add_line(trace)
     for number, trace in enumerate(scene.sticks):
         ends = np.column_stack([np.full(len(trace.y), trace.base), trace.y, np.full(len(trace.y), np.nan)])
-        shared = {"legendgroup": f"sticks {number}", "name": _literal(f"{trace.label}: sticks")}
+        shared = {"legendgroup": f"sticks {number}", "name": _literal(f"{trace.label}: sticks (own scale)")}
         line = {"color": trace.colour, "width": 1}
         figure.add_scatter(x=np.repeat(trace.x, 3), y=ends.ravel(), mode="lines", line=line, hoverinfo="skip", **shared)
         figure.add_scatter(
@@ -70,7 +70,14 @@ def write_page(
         add_line(scene.residual, "y2")
         lower = {"title": "Residual", "domain": (0, 0.2), "exponentformat": "e"}
         figure.update_layout(yaxis={"domain": (0.25, 1)}, yaxis2=lower, xaxis={"anchor": "y2"})
-    config = {"displaylogo": False, "scrollZoom": True, "toImageButtonOptions": {"format": "svg"}}
+    # Naming the buttons keeps out plotly's own one for uploading the figure.
+    buttons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]]
+    config = {
+        "displaylogo": False,
+        "scrollZoom": True,
+        "modeBarButtons": buttons,
+        "toImageButtonOptions": {"format": "svg"},
+    }
     body = figure.to_html(config, include_plotlyjs=True, full_html=False, default_height="88vh", div_id="spectrum")
     title = escape(printable(appearance.title or spectrum.curves[0].sticks.label))
     stream.write(_PAGE.format(title=title, figure=body, record=escape(printable(record))).encode())

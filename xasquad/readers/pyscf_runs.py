@@ -160,14 +160,19 @@ def _store(
             [state[part] if orbitals.restricted else _of_spin(state[part], spin) for state in xy] for part in (0, 1)
         )
         per_spin = frozen is not None and len(frozen) > 0 and np.ndim(frozen[0]) > 0
-        window = _active(store.name, orbital_set.occupations, frozen[spin] if per_spin else frozen, np.shape(x[0]))
+        holes, particles = _active(
+            store.name, orbital_set.occupations, frozen[spin] if per_spin else frozen, np.shape(x[0])
+        )
+        # Rows of zeros that pad a core window are dropped before they are copied.
+        rows = np.any([np.any(part, axis=1) for part in (*x, *y) if np.ndim(part)], axis=0)
         # Restricted amplitudes have X·X − Y·Y = 1/2, and both spins add.
         factor = 2.0 if orbitals.restricted else 1.0
-        plus = minus = factor * np.array(x)
+        plus = minus = factor * np.array([part[rows] for part in x])
         if np.ndim(y[0]):
-            plus, minus = plus + factor * np.array(y), minus - factor * np.array(y)
+            y_scaled = factor * np.array([part[rows] for part in y])
+            plus, minus = plus + y_scaled, minus - y_scaled
         norms += np.einsum("nia,nia->n", plus.conj(), minus).real / factor
-        channels.append(orbitals.channel(spin, *window, plus, minus))
+        channels.append(orbitals.channel(spin, holes[rows], particles, plus, minus))
     if not np.allclose(np.abs(norms), 1, atol=1e-4):
         raise InputError(
             store.name,

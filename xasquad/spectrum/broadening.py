@@ -12,7 +12,7 @@ from xasquad.units import Array
 
 STENCIL = np.arange(-2, 4)
 LATTICE_PER_WIDTH = 24
-LADDER_STEP = 0.15  # in the logarithm of the width
+LADDER_STEP = 0.1  # in the logarithm of the width
 DIRECT_PRODUCT = 1_000_000
 MOST_LATTICE_POINTS = 2**23
 FAR_DEGREE = 15

@@ -120,6 +120,8 @@ def _integrals(rassi: RassiFile, origin: Array) -> tuple[Array, Array]:
     basis, functions = rassi.basis
     pair = basis.pair_integrals(functions, functions, origin)
     gradients = [(ordered - ordered.swapaxes(-1, -2)) / 2 for ordered in (pair.nabla, pair.r_nabla, pair.rr_nabla)]
-    operators = np.vstack([matrix.reshape(-1, rassi.size**2) for matrix in (pair.r, pair.rr, pair.rrr, *gradients)])
+    operators = np.vstack(
+        [np.asarray(matrix).reshape(-1, rassi.size**2) for matrix in (pair.r, pair.rr, pair.rrr, *gradients)]
+    )
     overlap = functions.T @ basis.overlap_times(functions)
     return operators, np.vstack([overlap.ravel(), operators[:3]])
