@@ -1,4 +1,4 @@
-"""Bounds on input, far above real use. docs/limits.md states them."""
+"""Bounds on input, far above real use. docs/batch.md states them."""
 
 DECOMPRESSED_BYTES = 16 * 2**30
 COMPRESSION_RATIO = 1000  # program outputs reach 10 to 100

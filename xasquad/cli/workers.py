@@ -3,6 +3,8 @@
 import multiprocessing
 import os
 import signal
+import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
@@ -15,8 +17,15 @@ from xasquad.cli.tasks import Outcome, Task, died_on, is_local
 AHEAD = 16
 
 
-def _serve(connection: "Connection[Any, Any]", task: Task) -> None:
+def _serve(connection: "Connection[Any, Any]", parents: "Connection[Any, Any]", task: Task, threads: int) -> None:
+    from threadpoolctl import threadpool_limits
+
+    parents.close()  # or this process would not notice the parent's death
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    # The environment reaches libraries that are yet to load, and threadpoolctl numpy's, which has.
+    os.environ.update(thread_settings(threads))
+    threadpool_limits(int(os.environ["OMP_NUM_THREADS"]))
     with suppress(EOFError, OSError):
         while True:
             connection.send(task(connection.recv()))
@@ -26,17 +35,12 @@ class Worker:
     """A process pool would not do: one death breaks it whole, and it cannot stop work that has begun."""
 
     def __init__(self, task: Task, threads: int) -> None:
-        # A forked child would inherit OpenMP's threads in a broken state.
-        context = multiprocessing.get_context("spawn")
+        # Forking saves the imports, but would inherit PySCF's OpenMP threads in a broken state.
+        can_fork = sys.platform == "linux" and "pyscf" not in sys.modules and threading.active_count() == 1
+        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
         self.connection, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, task), daemon=True)
-        before = dict(os.environ)
-        os.environ.update(thread_settings(threads))
-        try:
-            self._process.start()
-        finally:
-            os.environ.clear()
-            os.environ.update(before)
+        self._process = context.Process(target=_serve, args=(theirs, self.connection, task, threads), daemon=True)
+        self._process.start()
         theirs.close()
 
     def give(self, name: str) -> None:
@@ -52,7 +56,7 @@ class Worker:
 
     @property
     def is_alive(self) -> bool:
-        return self._process.is_alive()
+        return bool(self._process.is_alive())
 
     def stop(self) -> None:
         self._process.kill()

@@ -27,6 +27,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.3,
     "xtick.direction": "in",
+    "xtick.major.pad": 5,
     "ytick.direction": "in",
     # Labels come from file names, where $ and _ mean nothing.
     "text.parse_math": False,
@@ -87,4 +88,11 @@ def caption(phrases: list[str], appearance: Appearance) -> str:
     """Phrases joined into as few lines as the figure's width allows."""
     import textwrap
 
-    return textwrap.fill(printable("; ".join(phrases)), int(appearance.width_mm / 1.75))
+    room = int(appearance.width_mm / 1.75)
+    lines: list[str] = []
+    for phrase in map(printable, phrases):
+        if lines and len(lines[-1]) + len(phrase) + 2 <= room:
+            lines[-1] += f"; {phrase}"
+        else:
+            lines += textwrap.wrap(phrase, room)
+    return "\n".join(lines)

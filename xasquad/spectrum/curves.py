@@ -106,7 +106,7 @@ class Spectrum:
         """The level, width and shift, as a caption states them."""
         levels = dict.fromkeys(level for curve in self.curves for level in curve.sticks.levels)
         shapes = dict.fromkeys(str(curve.shape) for curve in self.curves)
-        return [f"level {' and '.join(levels)}", *shapes, f"shift {self.shift:+.2f} eV"]
+        return [f"level {' and '.join(levels)}", f"shift {self.shift:+.2f} eV", *shapes]
 
     def fit_report(self) -> str | None:
         if (fit := self.alignment) is None:
