@@ -16,7 +16,8 @@ for core_window in (True, False):
     def theirs(td=td):
         return td.oscillator_strength(gauge="velocity", order=2)
 
-    our_time, their_time = seconds(ours, 5)[0], seconds(theirs)[0]
+    # In turns, so that both meet the same load on the machine.
+    our_time, their_time = map(min, zip(*[(seconds(ours, 2)[0], seconds(theirs, 1)[0]) for _ in range(5)], strict=True))
     report(f"speed-up over PySCF ({our_time:.2f} s against {their_time:.2f} s)", f"{their_time / our_time:.1f}", "6")
     our_memory, their_memory = allocated_mb(ours), allocated_mb(theirs)
     report(

@@ -8,8 +8,8 @@ from run_checks import assert_read_or_refused, content, damaged
 from support import DATA, SAMPLES
 
 import xasquad
-from xasquad.integrals.recompute import with_all_tensors
 from xasquad.errors import InputError, MissingDataError
+from xasquad.integrals.recompute import with_all_tensors
 from xasquad.moments import terms
 from xasquad.readers.common import UNFINISHED
 from xasquad.readers.cp2k import FAULTY_VELOCITY, UNKNOWN_FORM

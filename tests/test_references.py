@@ -106,8 +106,9 @@ def test_orca_truncated_on_the_absorber_is_preferred_to_origin_adjusted():
     assert_allclose(table("compute", path, "--level", "origin-adjusted")["f"][:2], [1.45e-6, 1.72e-6], rtol=5e-3)
 
 
-def test_truncated_far_from_the_absorbers_is_not_the_default():
-    assert set(table("compute", corpus("orca/phetyr_rocis_ckedge_4.2.out"))["level"]) == {"dipole"}
+@pytest.mark.parametrize("name", ["phetyr_rocis_ckedge_4.2.out", "dvb_rocis_4.1.out", "dvb_rocis_5.0.out"])
+def test_truncated_far_from_the_absorbers_is_not_the_default(name):
+    assert set(table("compute", corpus(f"orca/{name}"))["level"]) == {"dipole"}
 
 
 @pytest.mark.parametrize("name", ["h2s_rpa", "h2s_tda", "tif4_tda"])

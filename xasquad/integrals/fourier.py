@@ -3,19 +3,21 @@
 The gradient is applied to the holes, which are few: it turns each shell into one of l + 1 and one of l − 1.
 """
 
+from collections.abc import Iterator
 from functools import cache
 from math import lgamma
 
 import numpy as np
 
-from xasquad.integrals.libcint import ShellTable, monomial_factor, pyscf_gto, thin_products
+from xasquad.integrals.libcint import ShellTable, monomial_factor, pyscf_gto
 from xasquad.integrals.screening import pair_mask
 from xasquad.integrals.shells import cartesian_powers
+from xasquad.integrals.threads import side_by_side
 from xasquad.units import Array
 
 # Pairs whose share of the amplitude is estimated below this are dropped. Weak lines have amplitudes of 1e-2.
 THRESHOLD = 1e-9
-BLOCK_BYTES = 2**25
+BLOCK_BYTES = 2**24
 
 
 @cache
@@ -93,17 +95,24 @@ class GaussianPlaneWaves:
         count = len(wave_vectors)
         # Real and imaginary parts alternate along the last axis, so that all products are real ones.
         half = np.zeros((self._ket.size, 3 * self._hole_count, 2 * count))
-        shells = np.flatnonzero(self._mask.any(axis=1))
-        with thin_products(3 * self._hole_count):
-            for atom in np.unique(self._bra.atoms[shells]):
-                on_atom = shells[self._bra.atoms[shells] == atom]
-                size = 16 * count * int(self._bra.sizes[on_atom].sum()) * self._ket.size
-                for bra in np.array_split(on_atom, min(1 + size // BLOCK_BYTES, len(on_atom))):
-                    ket = np.flatnonzero(self._mask[bra].any(axis=0))
-                    weights = self._gradients[self._bra.functions(bra)].T
-                    half[self._ket.functions(ket)] += weights @ self._transform(bra, ket, wave_vectors)
+
+        def contracted(bra: Array) -> tuple[Array, Array]:
+            ket = np.flatnonzero(self._mask[bra].any(axis=0))
+            weights = self._gradients[self._bra.functions(bra)].T
+            return self._ket.functions(ket), weights @ self._transform(bra, ket, wave_vectors)
+
+        for rows, part in side_by_side(contracted, self._blocks(count)):
+            half[rows] += part
         whole = (self._particles.T @ half.reshape(len(half), -1)).view(complex)
         return -whole.reshape(-1, 3, self._hole_count, count).transpose(3, 1, 2, 0)
+
+    def _blocks(self, count: int) -> Iterator[Array]:
+        """Shells on one atom, which share their partners, few enough to bound the memory for `count` vectors."""
+        shells = np.flatnonzero(self._mask.any(axis=1))
+        for atom in np.unique(self._bra.atoms[shells]):
+            on_atom = shells[self._bra.atoms[shells] == atom]
+            size = 16 * count * int(self._bra.sizes[on_atom].sum()) * self._ket.size
+            yield from np.array_split(on_atom, min(1 + size // BLOCK_BYTES, len(on_atom)))
 
     def _transform(self, bra: Array, ket: Array, wave_vectors: Array) -> Array:
         """∫ bra exp(ik·r) ket as real numbers, (ket functions, bra functions, 2K)."""

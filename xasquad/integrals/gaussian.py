@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from xasquad import limits
-from xasquad.integrals.libcint import ShellTable, shell_transform, thin_products
+from xasquad.integrals.libcint import ShellTable, shell_transform
 from xasquad.integrals.screening import pair_mask
 from xasquad.integrals.shells import Shell
+from xasquad.integrals.threads import side_by_side
 from xasquad.moments.wavefunction import PairIntegrals, PlaneWaves
 from xasquad.units import Array
 
@@ -85,14 +86,19 @@ class GaussianBasis:
         direct, mirrored = (
             {name: np.zeros((3**rank, table.size, count)) for name, (_, rank) in operators.items()} for _ in range(2)
         )
-        with thin_products(count):
-            for bra, others in self._blocks(pair_mask(table, table.shell_norms(holes), table)):
-                ket = np.concatenate([bra, others])
-                rows, columns = table.functions(bra), table.functions(ket)
-                on_bra, on_others = holes[rows], holes[columns[len(rows) :]]
-                for name, block in zip(operators, table.integrals(operators.values(), bra, ket, origin), strict=True):
-                    direct[name][:, columns] += block @ on_bra
-                    mirrored[name][:, rows] += block[:, len(rows) :].transpose(0, 2, 1) @ on_others
+
+        def contracted(shells: tuple[Array, Array]) -> tuple[Array, Array, list[tuple[Array, Array]]]:
+            bra, ket = shells[0], np.concatenate(shells)
+            rows, columns = table.functions(bra), table.functions(ket)
+            on_bra, on_others = holes[rows], holes[columns[len(rows) :]]
+            blocks = table.integrals(operators.values(), bra, ket, origin)
+            return rows, columns, [(b @ on_bra, b[:, len(rows) :].transpose(0, 2, 1) @ on_others) for b in blocks]
+
+        mask = pair_mask(table, table.shell_norms(holes), table)
+        for rows, columns, parts in side_by_side(contracted, self._blocks(mask)):
+            for name, (on_columns, on_rows) in zip(operators, parts, strict=True):
+                direct[name][:, columns] += on_columns
+                mirrored[name][:, rows] += on_rows
 
         # By parts, <j|f ∇|i> = −<i|f ∇|j> − <i|∇f|j>.
         mirrored["r_nabla"] += np.eye(3).reshape(9, 1, 1) * mirrored["overlap"]

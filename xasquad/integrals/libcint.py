@@ -1,7 +1,6 @@
 """Shells in libcint's own arrays, built from numbers alone: no PySCF molecule is parsed or evaluated."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache, cached_property
 from math import gamma, pi, sqrt
@@ -13,7 +12,6 @@ from xasquad.errors import XasquadError
 from xasquad.integrals.shells import Shell, cartesian_powers, cartesian_weight
 from xasquad.units import Array
 
-THIN_COLUMNS = 24
 ENV_START = 20
 COMMON_ORIGIN = slice(1, 4)
 
@@ -30,16 +28,6 @@ def pyscf_gto() -> Any:
             "Gaussian integrals need PySCF, which is not installed (on Windows, run xasquad under WSL)"
         ) from None
     return gto
-
-
-def thin_products(columns: int) -> AbstractContextManager[Any]:
-    """Keeps BLAS to one thread while products with few columns alternate with integrals.
-
-    Its idle threads would spin, and take the cores from libcint's.
-    """
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1, "blas") if columns <= THIN_COLUMNS else nullcontext()
 
 
 def radial_coefficients(shell: Shell) -> Array:

@@ -11,6 +11,7 @@ from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array, C
 TYPICAL_QUADRUPOLE = 5e-6 / (7000 / EV_PER_HARTREE) ** 2
 ADJUSTED_LOSS = 0.3  # of the quadrupole strength, as in the paper's Table II
 LENGTH_MISMATCH = 0.2  # the share of the origin's effect that length-form cross terms fail to cancel
+INVISIBLE = 1e-3  # of the strongest line: errors of weaker lines count only against this
 ACCEPTABLE = 0.1
 
 NEEDS = {
@@ -40,18 +41,21 @@ def estimated_error(values: Values, store: MomentStore, absorber: Absorber, dipo
     dipole = np.abs(np.nan_to_num(values.f if dipole is None else dipole))
     quadrupole = TYPICAL_QUADRUPOLE * energy**2
     error = values.rounding + np.zeros(len(energy))
+    # Far more than a quadrupole line can have comes from a hole that is off the origin, or on several atoms.
+    beyond = sum(np.nan_to_num(values.terms[name]) for name in ("Q2", "m2") if name in values.terms)
+    spurious = np.maximum(beyond - 10 * quadrupole, 0)
     if values.level == "dipole":
         error += quadrupole
     elif values.level == "origin-adjusted":
-        # Far more than a quadrupole line can have is spurious: it comes from a hole spread over several atoms.
-        beyond = sum(np.nan_to_num(values.terms[name]) for name in ("Q2", "m2") if name in values.terms)
-        error += ADJUSTED_LOSS * quadrupole + np.maximum(beyond - 10 * quadrupole, 0)
+        error += ADJUSTED_LOSS * quadrupole + spurious
     elif values.level in ORIGIN_DEPENDENT:
         distance = distance_from_holes(store, absorber, values)
         phase = energy / C * (10.0 if distance is None else distance)
         shift = dipole * phase**2 / 3 + np.sqrt(dipole * quadrupole) * phase
+        if distance is None or distance >= SAME_POINT_BOHR:
+            shift = np.maximum(shift, spurious)
         error += shift * (1 if values.level == "truncated" else LENGTH_MISMATCH)
-    relative = error / (dipole + quadrupole + 1e-300)
+    relative = error / (dipole + quadrupole + INVISIBLE * dipole.max() + 1e-300)
     return float(np.where(np.isnan(values.f + relative), 1.0, relative).mean())
 
 
@@ -82,6 +86,9 @@ def level_warning(values: Values, store: MomentStore, absorber: Absorber, asked:
         where = "at an unknown distance from the absorber"
     else:
         where = f"on {centre}" if distance < SAME_POINT_BOHR else f"{distance * ANGSTROM_PER_BOHR:.2f} Å from {centre}"
+    share = float(np.nanmax(values.rounding / (np.abs(values.f) + INVISIBLE * np.nanmax(np.abs(values.f)) + 1e-300)))
+    if not values.printed and share > 0.01:
+        where += f", from printed moments whose few digits leave weak lines uncertain by {share:.0%}"
     meaning = {
         "second-order-length": f"which is origin independent only in a complete basis (the origin is {where})",
         "truncated": f"mu² + Q² + m², which depends on the origin (here {where})",
