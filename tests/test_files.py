@@ -96,6 +96,17 @@ def test_a_table_from_a_spreadsheet():
     assert "line 5" in refusal("spectrum", stdin="\n".join(run("compute", TICL4).stdout.splitlines()[:5])[:-90])
 
 
+def test_a_row_of_totals_is_not_taken_for_a_transition():
+    rows = run("compute", TICL4, "--format", "csv").stdout
+    header, *transitions = rows.splitlines()
+    totals = ",".join("1.5" if name in ("state", "energy_ev", "f") else "" for name in header.split(","))
+    assert f"stdin: row {len(transitions) + 1} has no level" in refusal("integrate", stdin=f"{rows}{totals}\n")
+
+
+def test_a_table_under_other_headings_is_told_which_it_needs():
+    assert "columns energy_ev and f" in refusal("spectrum", stdin="Energy (eV),Strength\n7112.5,1e-5\n")
+
+
 def test_numbers():
     assert floats("1.5-12.5 1.0D-03 1.234-105 -.5+0.25 7") == [1.5, -12.5, 1e-3, 1.234e-105, -0.5, 0.25, 7]
     assert floats("1.25-100.5") == [1.25, -100.5]

@@ -46,7 +46,9 @@ def read_source(source: Source, options: ReadOptions) -> MomentStore:
             raise InputError(companion, "no such file; check the name given to --with")
     module = recognise(source)
     if module is None and source.is_binary:
-        raise source.error("this is a binary file of no known kind; give the program's main output")
+        raise source.error(
+            "this binary file is no run by itself; give the program's main output, and its companions are found by name"
+        )
     reader = importlib.import_module(f"xasquad.readers.{module or 'cclib_programs'}")
     with reported(source.name):
         store: MomentStore = _emission(reader, source, options) if options.emission else reader.read(source, options)

@@ -72,6 +72,10 @@ def read_sticks(source: Source) -> list[Transitions]:
         for name in ("source", "level", "form", "label", "hole", "edge", "pairs")
         if table.has(name)
     }
+    if version and "" in texts.get("level", ()):
+        # A spreadsheet's row of totals would otherwise count as one more transition.
+        row = texts["level"].index("") + 1
+        raise source.error(f"row {row} has no level, so `compute` did not write it; remove the row")
     optional = [f"f_{term}" for term in ALL_TERMS] + ["f_length", "ground_hartree"]
     optional += [name for name in table.names if version and name.startswith(SHARE_PREFIXES)]
     numbers = {name: table.numbers(name, allow_missing=True) for name in optional if table.has(name)}

@@ -10,7 +10,7 @@ from xasquad.readers.source import Source
 UNKNOWN = (
     "this is no output of a known program; xasquad reads those of ORCA, ADF, NWChem, OpenMolcas, Q-Chem, Turbomole, "
     "Gaussian, DIRAC, CP2K, Dalton, GAMESS, Firefly and Jaguar, PySCF checkpoints, fchk and molden files, "
-    "and its own stores"
+    "and its own stores. Give a program's main output; a table for `spectrum` or `plot` needs columns energy_ev and f"
 )
 
 
