@@ -149,7 +149,7 @@ def test_a_large_file_is_searched_in_pieces(monkeypatch):
 def test_bad_input_gets_one_message_and_spares_an_older_output(tmp_path, command, content, cause):
     if content is not None:
         (tmp_path / "run.out").write_bytes(content)
-    older = tmp_path / "older.png"
+    older = tmp_path / ("older.png" if command == "plot" else "older.txt")
     older.write_text("older")
     message = refusal(command, tmp_path / "run.out", "-o", older)
     assert "run.out" in message and cause in message

@@ -73,7 +73,10 @@ def origins(
             "energy_ev": table.energy_ev,
             "level": table.level,
         }
-        comments = [f"{store.name}, state {table.state}, {table.form} form; distances from {table.absorber}"]
+        form = f"{table.form} form" + f" with a {request.dipole}-form dipole" * (
+            request.dipole not in (None, table.form)
+        )
+        comments = [f"{store.name}, state {table.state}, {form}; distances from {table.absorber}"]
         with output.text() as write:
             writer = TableWriter(write, destination.chosen_style(), "origins", list(block), settings, comments)
             writer.add(block, len(table.names))

@@ -24,6 +24,9 @@ def assign(store: MomentStore, scheme: str = "lowdin") -> Assignment:
     if store.assignment is not None and store.assignment.scheme == scheme:
         return store.assignment
     wavefunction, atoms = store.wavefunction, store.atoms
+    if wavefunction is None and store.assignment is not None:
+        cause = f"the store keeps the assignment by {store.assignment.scheme} populations"
+        raise MissingDataError(store.name, f"{cause}; ask for those, or give --population {scheme} to `extract`")
     if wavefunction is None or atoms is None:
         way_out = " ".join(store.advice) or "give the run itself, with its orbital and amplitude files"
         raise MissingDataError(store.name, f"the assignment needs orbitals and amplitudes; {way_out}")

@@ -85,7 +85,7 @@ def with_wavefunction(
             )
             if error > orthonormality:
                 raise MismatchError(f"the orbitals are not orthonormal in their basis (off by {error:.1e})")
-    absorbers, hole_atoms = locate_holes(wavefunction, printed.atoms, printed.states.energy)
+    absorbers, states = locate_holes(wavefunction, printed.atoms, printed.states)
     origin = printed.atoms.positions[absorbers[0]] if absorbers else printed.atoms.centre_of_mass()
     checked = [RANKS[name] for name, _ in printed.tensors.items() if "length" in name] if printed.tensors else []
     length_rank = max([2 if check_quadrupole_strengths else 1, *checked])
@@ -95,7 +95,7 @@ def with_wavefunction(
     store = replace(
         printed,
         provenance=replace(printed.provenance, files=tuple(dict.fromkeys((*printed.provenance.files, *files)))),
-        states=replace(printed.states, hole_atoms=hole_atoms),
+        states=states,
         tensors=tensors,
         absorbers=absorbers,
         advice=(),

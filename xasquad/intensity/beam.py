@@ -90,6 +90,10 @@ def names_atoms(given: str | Vector | None) -> bool:
     return isinstance(given, str) and given.lower() not in CIRCULAR and "-" in given and "," not in given
 
 
+def is_fixed_in_frame(given: str | Vector | None) -> bool:
+    return given is not None and not names_atoms(given) and str(given).lower() not in CIRCULAR
+
+
 def make_beam(
     k: str | Vector | None,
     polarization: str | Vector | None,

@@ -8,19 +8,19 @@ import numpy as np
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.intensity import choice
-from xasquad.intensity.beam import Beam, Vector, make_beam, parse_numbers
+from xasquad.intensity.beam import Beam, Vector, is_fixed_in_frame, make_beam, parse_numbers
+from xasquad.intensity.cautions import cautions
 from xasquad.intensity.levels import ORIGIN_DEPENDENT, Values, dipole_strengths, same_point, ways, with_dipole
-from xasquad.intensity.transitions import Transitions
-from xasquad.moments.absorber import Absorber, find_absorber, one_atom
-from xasquad.moments.store import FORMS, LEVELS, MomentStore, Strengths
+from xasquad.intensity.transitions import SHARED_HOLE, Transitions
+from xasquad.moments.absorber import Absorber, find_absorber, one_atom, own_atoms
+from xasquad.moments.store import COMPUTED, FORMS, LEVELS, MomentStore, Strengths
+from xasquad.moments.tensors import Tensors, displaced
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
 
 if TYPE_CHECKING:
     from xasquad.intensity.exact import Amplitudes, Progress
 
 _SHIFT = r"([xyz])([-+][0-9]{1,6}(?:\.[0-9]+)?)"
-GAUGE_GAP = 0.15  # of the summed strength, between the length and velocity dipoles
-NEGATIVE = 1e-7  # of the largest strength; anything smaller is noise
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ class Calculator:
         self.absorber = find_absorber(store)
         self.origin = origin_point(store, request.origin, self.absorber)
         self.origin_named = request.origin is not None and str(request.origin).lower() != "absorber"
+        own = None if self.origin_named else own_atoms(store)
+        self._own_origins = None if own is None or store.atoms is None else store.atoms.positions[own]
         self.beam = make_beam(request.k, request.polarization, request.average_about, store)
         self._amplitudes: Amplitudes | None = None
         degeneracy = store.states.degeneracy
@@ -87,7 +89,14 @@ class Calculator:
             from xasquad.integrals.recompute import with_all_tensors
 
             store = self.store = with_all_tensors(store)
+        if self._own_origins is not None and store.tensors is not None:
+            # Each state's moments move to its own absorber, and from here on pass for those about the main one.
+            assert self.origin is not None
+            moved = displaced(store.tensors, store.states.energy, self._own_origins - store.tensors.origin)
+            store = replace(store, tensors=Tensors(self.origin, resolution=store.tensors.resolution, **moved))
         for values in ways(store, level, self.origin, self.absorber.position, beam):
+            if self._own_origins is not None and not values.printed:
+                return replace(values, on_absorber=True)
             if not self.origin_named or level == "origin-adjusted" or same_point(values.origin, self.origin):
                 return values
             if level not in ORIGIN_DEPENDENT:  # the total holds at the named origin, the printed terms do not
@@ -135,6 +144,8 @@ class Calculator:
         for level in LEVELS[:2] if self.request.dipole != "length" else LEVELS[:1]:
             if values := self.at(level, beam):
                 return values
+        if self.origin_named:  # an origin that the default level cannot take must not lower the level
+            return self.require(Calculator(self.store, replace(self.request, origin=None)).best(beam).level, beam)
         lower = [values for level in LEVELS[2:] if (values := self.at(level, beam))]
         if not lower:
             return self.require("dipole", beam)
@@ -144,7 +155,8 @@ class Calculator:
     def transitions(self, beam: Beam | None) -> Transitions:
         store, request = self.store, self.request
         dipoles = {form: dipole_strengths(store, form, beam) for form in FORMS}
-        values = self._with_dipole_term(self.best(beam), dipoles)
+        best = self.best(beam)
+        values = self._with_dipole_term(best, dipoles)
         count = 1 if store.states.degeneracy is None else store.states.degeneracy
         extras = {}
         if request.compare_exact:
@@ -153,7 +165,6 @@ class Calculator:
             )
             extras = {"f_second_order": second, "f_exact": exact, "truncation_error": second - exact}
         pairs = None
-        notes = [*store.notes, *self._notes()]
         if request.assign:
             from xasquad.integrals.assignment import assign
 
@@ -162,6 +173,8 @@ class Calculator:
             extras |= assignment.shares
         length = dipoles["length"]
         element, edge = self.absorber.element, self.absorber.edge
+        level_warning = choice.level_warning(best, store, self.absorber, request.level is not None, values.form)
+        warnings = (self.absorber.warning, level_warning, *cautions(values, store.states, dipoles, beam))
         return Transitions(
             source=store.name,
             states=store.states.numbers,
@@ -175,11 +188,12 @@ class Calculator:
             holes=self._holes(),
             pairs=pairs,
             edge=f"{element}-{edge}" if element and edge else None,
+            edges=None if edge else store.states.edges,
             ground_energy=store.ground_energy,
             emission=store.emission,
             extras=extras,
-            warnings=(*store.warnings, *self._warnings(values, dipoles, beam)),
-            notes=tuple(notes),
+            warnings=(*store.warnings, *filter(None, warnings)),
+            notes=tuple(self._notes(values)),
             files=store.provenance.files,
         )
 
@@ -196,46 +210,40 @@ class Calculator:
         return with_dipole(values, wanted, other, own)
 
     def _holes(self) -> tuple[str, ...] | None:
-        atoms, holes = self.store.atoms, self.store.states.hole_atoms
-        if atoms is not None and holes is not None:
-            return tuple(atoms.name(atom) if atom >= 0 else "" for atom in holes.tolist())
+        atoms, states = self.store.atoms, self.store.states
+        if atoms is not None and states.hole_atoms is not None:
+            shared = np.zeros(len(states), dtype=bool) if states.hole_spread is None else states.hole_spread > 0
+            return tuple(
+                atoms.name(atom) + SHARED_HOLE * is_shared if atom >= 0 else ""
+                for atom, is_shared in zip(states.hole_atoms.tolist(), shared.tolist(), strict=True)
+            )
         if atoms is not None and len(self.absorber.atoms) == 1:
-            return (atoms.name(self.absorber.atoms[0]),) * len(self.store.states)
+            return (atoms.name(self.absorber.atoms[0]),) * len(states)
         return None
 
-    def _notes(self) -> list[str]:
-        if self.absorber.atoms or self.absorber.position is None or self.origin_named:
-            return []
-        return [f"the origin is {self.absorber.description}"]
-
-    def _warnings(self, values: Values, dipoles: dict[str, Array | None], beam: Beam | None) -> list[str]:
-        f, count = np.nan_to_num(values.f), len(values.f)
-        found = [choice.level_warning(values, self.store, self.absorber, asked=self.request.level is not None)]
-        if unknown := int(np.isnan(values.f).sum()):
+    def _notes(self, values: Values) -> list[str]:
+        """What was chosen for the user, or means less than it seems to."""
+        store, holders, request = self.store, self.absorber.atoms, self.request
+        found = list(store.notes)
+        directions = (request.k, request.polarization, request.average_about)
+        if store.strengths and any(map(is_fixed_in_frame, directions)):
             found.append(
-                f"{unknown} of {count} states have no printed strength, so their f is unknown and spectra lack "
-                "them; they are unconverged, or below the program's print threshold"
+                "directions refer to the output's coordinates, which the program may have turned from the input's; "
+                "directions by atoms (Fe1-N3) hold in any frame"
             )
-        if beam is not None and beam.weights.min() < 0:  # a difference has either sign, and no useful gauge test
-            return [text for text in found if text]
-        negative = int((f < -NEGATIVE * np.abs(f).max() - 1e-15).sum())
-        if negative and values.level.startswith("second-order"):
-            found.append(
-                f"{negative} of {count} strengths are negative: second order fails for single states, as when a "
-                "core hole is spread over several atoms, although sums can be right; use --level exact"
-            )
-        elif negative:
-            found.append(f"{negative} of {count} strengths are negative as the program gave them; check the run")
-        length, velocity = dipoles["length"], dipoles["velocity"]
-        if length is not None and velocity is not None:
-            scale = np.nansum(np.maximum(np.maximum(length, velocity), f))
-            gap = float(np.nansum(np.abs(length - velocity)) / (scale + 1e-12))
-            if gap > GAUGE_GAP:
-                found.append(
-                    f"the length and velocity dipole strengths differ by {gap:.0%}, so f is no more certain than "
-                    "that; a larger basis usually closes the gap"
-                )
-        return [text for text in found if text]
+        if self.origin_named:
+            if values.level in ("exact", "origin-adjusted", "dipole"):
+                found.append(f"--origin changes nothing at level {values.level}")
+        elif not holders and self.absorber.position is not None:
+            found.append(f"the origin is {self.absorber.description}")
+        elif (
+            store.atoms
+            and holders[1:]
+            and values.level == "second-order"
+            and not (values.on_absorber or values.printed)
+        ):
+            found.append(f"the terms are taken about {store.atoms.name(holders[0])}, one of several absorbers")
+        return found
 
 
 def calculate(store: MomentStore, request: Request, progress: "Progress | None" = None) -> Transitions:
@@ -254,5 +262,5 @@ def with_exact_strengths(store: MomentStore, request: Request, progress: "Progre
         values = calculator.require("exact", ray)
         if not values.printed:
             k, polarization = (None, None) if ray is None else (ray.k, ray.polarizations[0])
-            kept.append(Strengths("exact", "velocity", values.f, "computed by xasquad", k=k, polarization=polarization))
+            kept.append(Strengths("exact", "velocity", values.f, COMPUTED, k=k, polarization=polarization))
     return replace(store, strengths=(*kept, *store.strengths))

@@ -56,7 +56,15 @@ def estimated_error(values: Values, store: MomentStore, absorber: Absorber, dipo
             shift = np.maximum(shift, spurious)
         error += shift * (1 if values.level == "truncated" else LENGTH_MISMATCH)
     relative = error / (dipole + quadrupole + INVISIBLE * dipole.max() + 1e-300)
-    return float(np.where(np.isnan(values.f + relative), 1.0, relative).mean())
+    return float(np.where(np.isnan(values.f + relative), 1.0, relative)[_spin_allowed(store, dipole)].mean())
+
+
+def _spin_allowed(store: MomentStore, dipole: Array) -> Array:
+    """States of another spin than the brightest have no intensity at any level, and so no error."""
+    spin = store.states.multiplicity
+    if spin is None or store.spin_orbit or not dipole.any():
+        return np.ones(len(dipole), dtype=bool)
+    return np.asarray(~(np.abs(spin - spin[dipole.argmax()]) > 1))
 
 
 def most_trustworthy(candidates: list[Values], store: MomentStore, absorber: Absorber, dipole: Array | None) -> Values:
@@ -76,8 +84,8 @@ def way_to_more(store: MomentStore) -> str:
     return " ".join(store.advice) or "`xasquad info` lists what the run allows"
 
 
-def level_warning(values: Values, store: MomentStore, absorber: Absorber, asked: bool) -> str | None:
-    """The one warning that names a lower level and the way to a better one."""
+def level_warning(values: Values, store: MomentStore, absorber: Absorber, asked: bool, form: str) -> str | None:
+    """The one warning that names a lower level and the way to a better one. `form` is that of the dipole term."""
     if values.level in ("second-order", "exact") or (asked and values.level == "dipole"):
         return None
     distance = distance_from_holes(store, absorber, values)
@@ -93,7 +101,9 @@ def level_warning(values: Values, store: MomentStore, absorber: Absorber, asked:
         "second-order-length": f"which is origin independent only in a complete basis (the origin is {where})",
         "truncated": f"mu² + Q² + m², which depends on the origin (here {where})",
         "origin-adjusted": "which can be 30 % or more too low and can split degenerate states",
-        "dipole": f"in {values.form} form, which lacks all quadrupole intensity",
+        "dipole": f"in {form} form, which lacks all quadrupole intensity",
     }[values.level]
+    if values.level != "dipole" and values.form == "length":
+        meaning += ", with a length-form quadrupole, which a small basis can put several times off"
     way_out = "leave out --level for the best that the files allow" if asked else way_to_more(store)
     return f"f is at level {values.level}, {meaning}; {way_out}"

@@ -42,18 +42,19 @@ def oriented_terms(energy: Array, moments: Moments, form: str, beam: Beam) -> di
     along, polarizations, weights = beam.rays(AXIAL_TURNS)
     field = polarizations.conj()
     magnetic = np.cross(along[:, None], field)
-    k = per_state(energy / C, 2)
+    # A de-excitation has a negative energy, but its photon still travels along k.
+    k, sign = per_state(np.abs(energy) / C, 2), per_state(np.sign(energy), 2)
     part = {}
     if (tensor := moments.get(f"{form}_dipole")) is not None:
         part["mu"] = np.einsum("dpa,na->ndp", field, tensor)
     if (tensor := moments.get(f"{form}_quadrupole")) is not None:
         part["Q"] = -0.5j * k * np.einsum("da,dpb,nab->ndp", along, field, tensor)
     if (tensor := moments.get("magnetic_dipole")) is not None:
-        part["m"] = 1j * np.einsum("dpa,na->ndp", magnetic, tensor)
+        part["m"] = 1j * sign * np.einsum("dpa,na->ndp", magnetic, tensor)
     if (tensor := moments.get(f"{form}_octupole")) is not None:
         part["O"] = -(k**2) / 6 * np.einsum("da,db,dpc,nabc->ndp", along, along, field, tensor)
     if (tensor := moments.get("magnetic_quadrupole")) is not None:
-        part["M"] = k / 2 * np.einsum("dpa,db,nab->ndp", magnetic, along, tensor)
+        part["M"] = sign * k / 2 * np.einsum("dpa,db,nab->ndp", magnetic, along, tensor)
     if "Q" in part and "m" in part:
         part["Q+m"] = part["Q"] + part["m"]
     products = {

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xasquad.errors import InputError, MissingDataError
+from xasquad.errors import InputError, MissingDataError, UsageError
 from xasquad.integrals.recompute import with_all_tensors
 from xasquad.intensity.calculator import Calculator, Request, origin_point
-from xasquad.intensity.choice import way_to_more
+from xasquad.intensity.choice import NEEDS, way_to_more
 from xasquad.intensity.levels import dipole_strengths
 from xasquad.intensity.multipole import adjusting_shifts, isotropic_terms, multipole_terms
+from xasquad.moments.absorber import own_atoms
 from xasquad.moments.store import TERMS, MomentStore
 from xasquad.moments.tensors import displaced
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
@@ -50,6 +51,8 @@ def origin_table(
     store: MomentStore, request: Request, state: int | None = None, origins: Sequence[str] = ()
 ) -> OriginTable:
     """`origins` are named as for `--origin`, or `adjusted`. The default state is the first that is allowed."""
+    if request.level in ("exact", "dipole"):
+        raise UsageError(f"level {request.level} has no terms that move with the origin; give --level second-order")
     if request.level == "second-order-length":
         store = with_all_tensors(store)
     calculator = Calculator(store, request)
@@ -66,6 +69,9 @@ def origin_table(
         index = state_index(store, state)
     centre = tensors.origin if calculator.absorber.position is None else calculator.absorber.position
     absorber = replace(calculator.absorber, position=centre)
+    if store.atoms is not None and (own := own_atoms(store)) is not None:
+        centre = store.atoms.positions[own[index]]
+        absorber = replace(absorber, position=centre, description=f"{store.atoms.name(own[index])}, which has its hole")
     one = tensors.select(np.array([index]))
     adjusted = tensors.origin + np.asarray(adjusting_shifts(one, energy[[index]], form))[0]
     points = _default_origins(calculator, centre) | {"adjusted": adjusted}
@@ -85,19 +91,24 @@ def origin_table(
     if store.states.degeneracy is not None:
         terms = {name: term * store.states.degeneracy[index] for name, term in terms.items()}
     complete = all(name in terms for name in TERMS)
+    level = "truncated" if not complete else "second-order" if form == "velocity" else "second-order-length"
+    if request.level in ("second-order", "second-order-length") and level != request.level:
+        cause = f"level {request.level} needs {NEEDS[request.level]}, which the files do not give"
+        raise MissingDataError(store.name, f"{cause}; {way_to_more(store)}")
+    no_total = f"the files lack the cross terms, so there is no total; {way_to_more(store)}"
     return OriginTable(
         state=int(store.states.numbers[index]),
         energy_ev=float(energy[index] * EV_PER_HARTREE),
-        level="truncated" if not complete else "second-order" if form == "velocity" else "second-order-length",
+        level=level,
         form=form,
-        absorber=calculator.absorber.description,
+        absorber=absorber.description,
         names=tuple(points),
         positions_angstrom=positions * ANGSTROM_PER_BOHR,
         distances_angstrom=np.linalg.norm(positions - centre, axis=1) * ANGSTROM_PER_BOHR,
         terms=terms,
         truncated=np.sum([term for name, term in terms.items() if name not in ("muO", "muM")], axis=0),
         total=np.sum(list(terms.values()), axis=0) if complete else None,
-        warnings=() if complete else (f"the files lack the cross terms, so there is no total; {way_to_more(store)}",),
+        warnings=tuple(filter(None, (absorber.warning, None if complete else no_total))),
     )
 
 

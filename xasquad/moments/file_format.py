@@ -51,6 +51,8 @@ def to_document(store: MomentStore) -> dict[str, Any]:
             multiplicity=_encoded(states.multiplicity),
             degeneracy=_encoded(states.degeneracy),
             hole_atoms=None if states.hole_atoms is None else [a + 1 or None for a in states.hole_atoms.tolist()],
+            hole_spread_bohr=_encoded(states.hole_spread),
+            edges=states.edges,
         ),
         tensors=None
         if tensors is None
@@ -193,7 +195,7 @@ def _atoms(content: Any) -> Atoms:
 
 
 def _states(content: Any) -> States:
-    optional = ("numbers", "labels", "multiplicity", "degeneracy", "hole_atoms")
+    optional = ("numbers", "labels", "multiplicity", "degeneracy", "hole_atoms", "hole_spread_bohr", "edges")
     section = _Section("states", content, ("energy_hartree",), optional)
     holes = section.array("hole_atoms")
     return States(
@@ -203,6 +205,8 @@ def _states(content: Any) -> States:
         section.array("multiplicity"),
         section.array("degeneracy", whole=True),
         None if holes is None else np.nan_to_num(holes) - 1,
+        section.array("hole_spread_bohr"),
+        section.texts("edges"),
     )
 
 

@@ -20,6 +20,8 @@ FORMS = ("velocity", "length")
 TERMS = ("mu2", "Q2", "m2", "muO", "muM")
 # The level of a printed total that is kept for the record and never passed on.
 UNUSABLE = "unusable"
+# The description of strengths that a store keeps although no program printed them.
+COMPUTED = "computed by xasquad"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,8 @@ class States:
 
     `numbers` are unique, and 1..n unless given. Tensors and strengths describe one component of a state; the
     calculator multiplies by `degeneracy`. `hole_atoms` counts from 0, and is −1 where it is not known.
+    `hole_spread` is the distance (bohr) from there to the farthest atom that shares the hole. `edges` are like
+    `Fe-K`, and empty where they are not known.
     """
 
     energy: Array
@@ -66,6 +70,8 @@ class States:
     multiplicity: Array | None = None
     degeneracy: Array | None = None
     hole_atoms: Array | None = None
+    hole_spread: Array | None = None
+    edges: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         freeze(self, "energy", (-1,), float)
@@ -79,12 +85,14 @@ class States:
             ("multiplicity", float),
             ("degeneracy", int),
             ("hole_atoms", int),
+            ("hole_spread", float),
         ):
             freeze(self, name, (count,), dtype)
         if len(set(self.numbers.tolist())) != count:
             raise ValueError("state numbers repeat")
-        if self.labels is not None and len(self.labels) != count:
-            raise ValueError(f"there are {len(self.labels)} labels for {count} states")
+        for name, texts in ("labels", self.labels), ("edges", self.edges):
+            if texts is not None and len(texts) != count:
+                raise ValueError(f"there are {len(texts)} {name} for {count} states")
         if self.degeneracy is not None and self.degeneracy.min() < 1:
             raise ValueError("a degeneracy is below 1")
 

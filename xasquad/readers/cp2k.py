@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xasquad import elements
 from xasquad.errors import InputError, MissingDataError
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set
@@ -20,6 +21,7 @@ STEP_END = b"End of TDDFPT driven X-rays"
 RESOLUTION = 1e-6
 VELOCITY_MENDED = 2024  # earlier versions treat the antisymmetric gradient matrix as symmetric
 MULTIPLICITY = {"singlet": 1, "triplet": 3}
+EDGES = {"1s": "K", "2s": "L1", "2p": "L3"}
 
 FAULTY_VELOCITY = (
     "velocity-form strengths of CP2K before 2024.1 change with the order of the atoms, by 10 % and more; "
@@ -253,6 +255,7 @@ def _store(
         ),
         multiplicity=None if np.isnan(multiplicity).all() else multiplicity,
         hole_atoms=np.repeat([block.atom - 1 for block in blocks], sizes) if atoms else None,
+        edges=tuple(np.repeat([_edge(block, atoms) for block in blocks], sizes).tolist()),
     )
     absorbers = tuple(dict.fromkeys(block.atom - 1 for block in blocks)) if atoms else ()
     origin = atoms.positions[absorbers[0]] if atoms and len(absorbers) == 1 else None
@@ -269,6 +272,12 @@ def _store(
         notes=(f"the rows come from {len(donors)} donor states: {listed}",) if len(donors) > 1 else (),
         advice=("CP2K gives no higher level" if has_quadrupole else "add QUADRUPOLE to the XAS_TDP section",),
     )
+
+
+def _edge(block: Block, atoms: Atoms | None) -> str:
+    """A kind's name need not be its element's symbol."""
+    number = int(atoms.numbers[block.atom - 1]) if atoms else elements.atomic_number(block.symbol)
+    return f"{elements.SYMBOLS[number]}-{EDGES[block.donor]}" if number and block.donor in EDGES else ""
 
 
 def _strengths(blocks: list[Block], form: str, origin: Array | None) -> tuple[Strengths, ...]:

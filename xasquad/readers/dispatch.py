@@ -52,11 +52,26 @@ def read_source(source: Source, options: ReadOptions) -> MomentStore:
     reader = importlib.import_module(f"xasquad.readers.{module or 'cclib_programs'}")
     with reported(source.name):
         store: MomentStore = _emission(reader, source, options) if options.emission else reader.read(source, options)
+    store = replace(store, warnings=(*store.warnings, *_unused(store, options, module)))
     return store if options.absorber is None else _with_absorber(store, options.absorber)
+
+
+def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Iterator[str]:
+    """Warnings, not errors, so that one set of options can serve a batch of several programs."""
+    if module != "hdf5" or store.provenance.program != "PySCF":
+        for option, given in ("--frozen", options.frozen is not None), ("--triplets", options.triplets):
+            if given:
+                yield f"{option} was not used; it describes the states of a PySCF checkpoint"
+    used = {Path(name) for name in store.provenance.files}
+    for companion in map(Path, () if options.printed else options.companions):
+        if companion not in used and not any(str(companion) in text for text in store.warnings):
+            yield f"{companion} was not used; it is of another run, or of no kind that this one needs"
 
 
 def _with_absorber(store: MomentStore, name: str) -> MomentStore:
     """The user's word settles what the edge energy leaves open, but cannot move a known hole."""
+    if store.atoms is None:
+        raise MissingDataError(store.name, f"the run gives no atoms, so {name!r} cannot be found; leave out --absorber")
     named = matching_atoms(store.atoms, name, store.name)
     if not store.absorbers:
         return replace(store, absorbers=tuple(named))
@@ -69,7 +84,7 @@ def _with_absorber(store: MomentStore, name: str) -> MomentStore:
 def _emission(reader: ModuleType, source: Source, options: ReadOptions) -> MomentStore:
     """Lines from the orbitals where there are any, else the program's own table."""
     failure = MissingDataError(
-        source.name, "emission needs orbitals, and none are read here; give a molden file, fchk or checkpoint"
+        source.name, "emission needs orbitals, and none are read here; give a molden file, fchk or checkpoint as FILE"
     )
     if hasattr(reader, "read_orbitals") and not options.printed:
         try:

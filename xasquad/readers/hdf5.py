@@ -70,6 +70,6 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     reader = _reader(source)
     if not hasattr(reader, "read_orbitals"):
-        raise MissingDataError(source.name, "no ground-state orbitals are read from it; give a molden file")
+        raise MissingDataError(source.name, "no ground-state orbitals are read from it; give a molden file as FILE")
     orbitals: Orbitals = reader.read_orbitals(source, options)
     return orbitals

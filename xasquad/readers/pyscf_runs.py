@@ -25,9 +25,10 @@ from xasquad.readers.common import no_states
 from xasquad.readers.hdf5 import dataset, member, open_hdf5
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.source import Source
-from xasquad.units import Array
+from xasquad.units import EV_PER_HARTREE, Array
 
 LIST_SUFFIX = "__from_list__"
+LARGEST_BINDING = 60 / EV_PER_HARTREE  # of electron and core hole; Hartree-Fock gives up to about 50 eV
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
@@ -42,7 +43,7 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     provenance = Provenance("PySCF", files=(source.name,))
     store = _store(provenance, orbitals, energy, amplitudes, options.frozen, not options.triplets)
     if orbitals.restricted and not options.triplets:
-        return store.with_note("a checkpoint does not record the spin, so singlets are assumed (else: --triplets)")
+        return store.with_note("a checkpoint does not record the spin, so it was read as singlets, not as --triplets")
     return store
 
 
@@ -154,7 +155,7 @@ def _store(
     if orbitals.restricted and not np.isin(orbitals.sets[0].occupations, (0, 2)).all():
         raise InputError(store.name, "amplitudes over restricted open-shell orbitals are not supported; use UKS")
     channels = []
-    norms = np.zeros(len(energy))
+    norms, gaps = np.zeros((2, len(energy)))
     for spin, orbital_set in enumerate(orbitals.sets):
         x, y = (
             [state[part] if orbitals.restricted else _of_spin(state[part], spin) for state in xy] for part in (0, 1)
@@ -171,19 +172,40 @@ def _store(
         if np.ndim(y[0]):
             y_scaled = factor * np.array([part[rows] for part in y])
             plus, minus = plus + y_scaled, minus - y_scaled
-        norms += np.einsum("nia,nia->n", plus.conj(), minus).real / factor
+        levels = np.asarray(orbital_set.energies)
+        by_hole, by_particle = (np.einsum(f"nia,nia->n{to}", plus.conj(), minus).real / factor for to in "ia")
+        norms += by_hole.sum(axis=1)
+        gaps += by_particle @ levels[particles] - by_hole @ levels[holes[rows]]
         channels.append(orbitals.channel(spin, holes[rows], particles, plus, minus))
     if not np.allclose(np.abs(norms), 1, atol=1e-4):
         raise InputError(
             store.name,
             "the amplitudes are not normalised as PySCF's are (X·X − Y·Y = 1/2 if restricted, else 1)",
         )
+    store = _held_against_gaps(store, gaps)
     if orbitals.restricted and not singlet:
         channels = [replace(channel, plus=0 * channel.plus, minus=0 * channel.minus) for channel in channels]
     try:
         return with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)))
     except MismatchError as error:
         raise InputError(store.name, f"{error}; run the SCF and the TD step again with one chkfile") from None
+
+
+def _held_against_gaps(store: MomentStore, gaps: Array) -> MomentStore:
+    """PySCF saves no moments to check against, but a root lies near its amplitudes' mean gap of orbital energies."""
+    energy = store.states.energy
+    misfit = np.abs(energy - gaps) - LARGEST_BINDING
+    worst = int(np.argmax(misfit - 0.3 * np.abs(energy)))
+    cause = (
+        f"state {worst + 1} lies at {energy[worst] * EV_PER_HARTREE:.0f} eV, but its orbitals are "
+        f"{gaps[worst] * EV_PER_HARTREE:.0f} eV apart"
+    )
+    way_out = "check that --frozen counts from 1, and that no SCF ran after the TD step"
+    if misfit[worst] > 0.3 * abs(energy[worst]):
+        raise InputError(store.name, f"{cause}, so the amplitudes are not over these orbitals; {way_out}")
+    if np.median(misfit - 0.02 * np.abs(energy)) > 0:
+        return store.with_warning(f"{cause}, so the amplitudes may be those of other orbitals; {way_out}")
+    return store
 
 
 def _of_spin(amplitudes: Any, spin: int) -> Any:

@@ -94,6 +94,7 @@ def read_sticks(source: Source) -> list[Transitions]:
         levels = sorted(set(text.get("level", ("",))))
         if len(levels) > 1:
             raise InputError(source.name, f"the rows of {name} mix the levels {' and '.join(levels)}; keep to one")
+        edges = set(text.get("edge", ())) - {""}
         unknown = int(np.isnan(f[rows]).sum())
         runs.append(
             Transitions(
@@ -108,7 +109,8 @@ def read_sticks(source: Source) -> list[Transitions]:
                 labels=text.get("label"),
                 holes=text.get("hole"),
                 pairs=text.get("pairs"),
-                edge=text.get("edge", ("",))[0] or None,
+                edge=min(edges) if len(edges) == 1 else None,
+                edges=text["edge"] if len(edges) > 1 else None,
                 ground_energy=float(np.nanmax(known["ground_hartree"])) if "ground_hartree" in known else None,
                 emission="--emission" in settings.split(),
                 extras={column: values for column, values in known.items() if column.startswith(SHARE_PREFIXES)},

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from xasquad.errors import InputError, MissingDataError
+from xasquad.moments.absorber import matching_atoms
 from xasquad.moments.file_format import from_document
-from xasquad.moments.store import MomentStore
+from xasquad.moments.store import COMPUTED, MomentStore
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.source import Source
 
@@ -38,9 +39,24 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     ):
         if given:
             raise MissingDataError(source.name, f"a store holds one set of states; give {flag} to `extract` instead")
-    if options.printed and store.tensors is not None and not store.tensors.resolution and store.strengths:
-        store = replace(store, tensors=None, assignment=None)
+    if store.emission and options.absorber and store.atoms is not None:
+        named = set(matching_atoms(store.atoms, options.absorber, source.name))
+        if named < set(store.absorbers):
+            cause = f"the store holds the lines of {len(store.absorbers)} atoms"
+            raise MissingDataError(source.name, f"{cause}; give --absorber to `extract` instead")
+    if options.printed:
+        store = _as_printed(source, store)
     return replace(store, provenance=replace(store.provenance, files=(source.name, *store.provenance.files)))
+
+
+def _as_printed(source: Source, store: MomentStore) -> MomentStore:
+    """Printed tensors are told from recomputed ones by their resolution."""
+    strengths = tuple(column for column in store.strengths if column.description != COMPUTED)
+    if store.tensors is not None and store.tensors.resolution:
+        return replace(store, strengths=strengths)
+    if not strengths:
+        raise MissingDataError(source.name, "the store holds no printed strengths; leave out --printed")
+    return replace(store, strengths=strengths, tensors=None, assignment=None)
 
 
 read_emission = read

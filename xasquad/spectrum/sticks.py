@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from xasquad.errors import MissingDataError
-from xasquad.intensity.transitions import Transitions
+from xasquad.intensity.transitions import SHARED_HOLE, Transitions
 from xasquad.spectrum.broadening import LATTICE_PER_WIDTH, stencil
 from xasquad.units import Array
 
@@ -74,6 +74,9 @@ def _parts(transitions: Transitions, split: str | None) -> dict[str, Array]:
     if split == "term":
         parts = dict(transitions.terms)
     elif split == "atom" and not parts and transitions.holes:
+        if any(name.endswith(SHARED_HOLE) for name in transitions.holes):
+            cause = "some holes are spread over several atoms, so a split by atom needs their shares"
+            raise MissingDataError(transitions.source, f"{cause}; give the run itself, or use `compute --assign`")
         holes = np.array(transitions.holes)
         parts = {name: transitions.f * (holes == name) for name in dict.fromkeys(transitions.holes) if name}
     if not parts:

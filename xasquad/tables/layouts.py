@@ -38,7 +38,7 @@ def transition_block(transitions: Transitions) -> dict[str, Column]:
         "form": transitions.form,
         "label": transitions.labels,
         "hole": transitions.holes,
-        "edge": transitions.edge,
+        "edge": transitions.edges or transitions.edge,
         "ground_hartree": transitions.ground_energy,
         "pairs": transitions.pairs,
         **transitions.extras,

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 from xasquad.errors import MissingDataError
 from xasquad.moments.store import MomentStore
 from xasquad.readers.adf.states import SPIN_ORBIT_ADVICE, printed_store
-from xasquad.readers.adf.text import last_atoms, read_text
+from xasquad.readers.adf.text import bond_energy, last_atoms, read_text
 from xasquad.readers.common import beside, plain_name, recompute_or_keep
 from xasquad.readers.options import ReadOptions
+from xasquad.readers.same_run import require_total_energy
 from xasquad.readers.source import COMPRESSED_SUFFIXES, Source
 
 if TYPE_CHECKING:
@@ -37,7 +38,9 @@ def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
         raise MissingDataError(source.name, f"emission needs the orbitals, and no table of XES is read; {ADVICE}")
     from xasquad.readers.adf.companion import orbitals_from_companions
 
-    return orbitals_from_companions(paths, source.name, last_atoms(source), options)
+    orbitals = orbitals_from_companions(paths, source.name, last_atoms(source), options)
+    require_total_energy(orbitals, bond_energy(source, 0, source.size), source.name)
+    return orbitals
 
 
 def _keyed_files(source: Source, options: ReadOptions) -> list[Path]:

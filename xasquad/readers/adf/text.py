@@ -48,7 +48,7 @@ def read_text(source: Source, options: ReadOptions) -> tuple[Run, list[State]]:
         _version(source, job),
         keys,
         _atoms(source, job, start),
-        _bond_energy(source, job, start),
+        bond_energy(source, job, start),
         tables.resolution,
         tuple(warnings),
         notes,
@@ -95,7 +95,7 @@ def _version(source: Source, job: int) -> str | None:
     return match[1] if match else None
 
 
-def _bond_energy(source: Source, job: int, start: int) -> float | None:
+def bond_energy(source: Source, job: int, start: int) -> float | None:
     found = source.rfind(b"Total Bonding Energy:", job, start)
     try:
         return None if found < 0 else to_float(source.line(found).partition(":")[2].split()[0])

@@ -7,6 +7,7 @@ from xasquad.moments.store import MomentStore
 from xasquad.readers.common import find_companion
 from xasquad.readers.fchk.sections import SUFFIXES, checkpoints
 from xasquad.readers.options import ReadOptions
+from xasquad.readers.same_run import require_orbital_energies
 from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
@@ -28,10 +29,12 @@ def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     return canonical_orbitals(checkpoints(source)[-1])
 
 
-def orbitals_beside(log: Source, options: ReadOptions, way_out: str) -> "Orbitals":
-    """The orbitals of the fchk that belongs to a log."""
+def orbitals_beside(log: Source, options: ReadOptions, printed: list[float], way_out: str) -> "Orbitals":
+    """The orbitals of the fchk that belongs to a log, which lists those orbital energies."""
     path = find_companion(log, options, SUFFIXES)
     if path is None:
         raise MissingDataError(log.name, f"the orbitals are in the fchk file, and none lies beside it; {way_out}")
     with Source.open(path) as source:
-        return read_orbitals(source, options)
+        orbitals = read_orbitals(source, options)
+    require_orbital_energies(orbitals, printed, log.name)
+    return orbitals

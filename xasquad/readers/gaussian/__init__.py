@@ -15,6 +15,7 @@ from xasquad.readers.gaussian.checkpoint import checkpoint_store, with_checkpoin
 from xasquad.readers.gaussian.log import read_log
 from xasquad.readers.gaussian.moments import NO_AMPLITUDES
 from xasquad.readers.options import ReadOptions
+from xasquad.readers.same_run import printed_numbers
 from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
@@ -51,4 +52,6 @@ def read_checkpoint(source: Source, checkpoint: Checkpoint, options: ReadOptions
 
 
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
-    return fchk.orbitals_beside(source, options, "make it with formchk, or name it with --with")
+    last = source.rfind(b"Population analysis using the SCF")
+    printed = printed_numbers(source, last, r"^ Alpha  occ\. eigenvalues --(.*)", "Condensed to atoms")
+    return fchk.orbitals_beside(source, options, printed, "make it with formchk, or name it with --with")

@@ -13,6 +13,7 @@ from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_s
 from xasquad.readers.nwchem.molecule import geometry_before, number_after
 from xasquad.readers.nwchem.roots import TDDFT_MODULE, Roots, Table, find_sets, read_roots
 from xasquad.readers.options import ReadOptions
+from xasquad.readers.same_run import printed_numbers, require_orbital_energies
 from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
@@ -54,8 +55,17 @@ def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
         raise MissingDataError(
             source.name, "the orbitals are missing; keep the .movecs or .molden file beside it, or name it with --with"
         )
+    #  Vector    1  Occ=2.000000D+00  E=-8.904272D+01
+    last_scf = max(source.rfind(b"NWChem DFT Module"), source.rfind(b"NWChem SCF Module"))
+    start = source.find(b"Molecular Orbital Analysis", last_scf) if last_scf >= 0 else -1
+    printed = printed_numbers(source, start, r"^ Vector +\d+ +Occ=[12]\S+ +E=(.{13})", "Task  times")
+
+    def checked(found: "Orbitals") -> "Orbitals":
+        require_orbital_energies(found, printed, source.name)
+        return found
+
     try:
-        orbitals = OrbitalFiles(source, source.size, geometry, movecs, molden).first_that_serves(lambda found: found)
+        orbitals = OrbitalFiles(source, source.size, geometry, movecs, molden).first_that_serves(checked)
     except MismatchError as error:
         raise source.error(f"{error}; give the files of one job") from None
     label = b"Total DFT energy ="
@@ -68,6 +78,8 @@ def _pick_tables(source: Source, options: ReadOptions) -> tuple[list[Table], tup
         module = source.rfind(TDDFT_MODULE)
         if module >= 0 and source.rfind(NORMAL_END, module) < 0:
             raise source.error("the job stopped before TD-DFT gave its roots; look at the end of the output", module)
+        if source.rfind(NORMAL_END) < 0:
+            raise no_states(source, "the job failed or is cut off, so look at the end of the output")
         raise no_states(source, "run `task tddft energy` at the default print level, or use --emission")
     complete = [tables for tables in sets if all(table.complete for table in tables)]
     return pick_set(source, complete or sets[-1:], options)

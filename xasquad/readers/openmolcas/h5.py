@@ -11,7 +11,7 @@ from xasquad.integrals.orbitals import channel_from_densities
 from xasquad.integrals.recompute import RELATIVE_TOLERANCE, MismatchError, with_wavefunction
 from xasquad.moments.absorber import CORE_THRESHOLD_EV, is_core_run
 from xasquad.moments.arrays import per_state
-from xasquad.moments.store import Atoms, MomentStore, Provenance, Strengths
+from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.moments.terms import dipole_squared
 from xasquad.moments.wavefunction import Wavefunction
@@ -187,7 +187,8 @@ def _absorbers(rassi: RassiFile) -> tuple[int, ...]:
     if not core:
         return ()
     sample = core[:: -(-len(core) // HOLE_SAMPLE)]
-    return locate_holes(_wavefunction(rassi, [(ground, b) for b in sample]), rassi.atoms, energy[sample])[0]
+    wavefunction = _wavefunction(rassi, [(ground, b) for b in sample])
+    return locate_holes(wavefunction, rassi.atoms, States(energy[sample])).absorbers
 
 
 def _require_printed_dipoles(printed: MomentStore, tensors: Tensors) -> None:

@@ -14,6 +14,7 @@ from xasquad.readers.orca import gbw, job, json_export
 from xasquad.readers.orca.companions import find_orbitals, is_json, missing_orbitals
 from xasquad.readers.orca.log_orbitals import read_log_orbitals
 from xasquad.readers.orca.titles import COORDINATES
+from xasquad.readers.same_run import printed_numbers, require_orbital_energies
 from xasquad.readers.source import Source
 
 POSITION_TOLERANCE = 1e-4  # bohr
@@ -59,10 +60,14 @@ def ground_state(source: Source, options: ReadOptions) -> Orbitals:
     if not paths:
         raise MissingDataError(source.name, f"emission needs orbitals: {missing_orbitals(source, start, end)}")
     atoms = job.atoms(source, start)
+    #    0   2.0000     -86.923212     -2365.3008
+    table = source.rfind(b"\nORBITAL ENERGIES", start)
+    printed = printed_numbers(source, table, r"^ +\d+ +[12]\.0000 +(-\d+\.\d{6}) +-\d+\.\d{4}\b", r"\*{5}")
     failures = []
     for path in paths:
         try:
             orbitals = load_orbitals(source, path, atoms, start, end)
+            require_orbital_energies(orbitals, printed, source.name)
         except InputError as error:
             failures.append(error)
         else:

@@ -10,6 +10,7 @@ from xasquad.readers.common import find_companion, pick_set, recompute_or_keep
 from xasquad.readers.fchk.sections import SUFFIXES, Checkpoint, checkpoints, log_beside
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.qchem.log import read_log
+from xasquad.readers.same_run import printed_numbers
 from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
@@ -52,4 +53,6 @@ def read_checkpoint(source: Source, jobs: list[Checkpoint], options: ReadOptions
 
 
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
-    return fchk.orbitals_beside(source, options, "run with GUI = 2, or name it with --with")
+    last = source.rfind(b"Orbital Energies (a.u.)")
+    printed = printed_numbers(source, last, r"^( ?-\d[-\d. ]*)$", "-- Virtual --")
+    return fchk.orbitals_beside(source, options, printed, "run with GUI = 2, or name it with --with")

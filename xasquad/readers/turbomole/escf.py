@@ -102,7 +102,7 @@ def read_run(source: Source, start: int, end: int) -> Run:
             _column("length", np.array([row.f_length for row in rows])),
             _column("velocity", np.array([row.f_velocity for row in rows])),
         ),
-        ground_energy=_ground_energy(source, start, offsets[0]),
+        ground_energy=ground_energy(source, start, offsets[0]),
         warnings=warnings,
         advice=(f"control, basis, the orbitals and {stem}_{rows[0].irrep} beside the output give second-order",),
     )
@@ -119,7 +119,7 @@ def _tensors(rows: list[Row]) -> Tensors:
     return Tensors(np.zeros(3), resolution=dict.fromkeys(tensors, MOMENT_STEP), **tensors)
 
 
-def _ground_energy(source: Source, start: int, end: int) -> float | None:
+def ground_energy(source: Source, start: int, end: int) -> float | None:
     heading = source.find(b"   Ground state", start, end)
     value = after(source, b"Total energy:", heading, end) if heading >= 0 else None
     return numbers_in(source, heading, value, 1)[0] if value else None

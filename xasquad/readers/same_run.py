@@ -1,0 +1,49 @@
+"""Whether an orbital file is that of an output. Emission has no printed moments that would tell."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from xasquad.errors import InputError
+from xasquad.readers.source import Source
+
+if TYPE_CHECKING:
+    from xasquad.integrals.orbitals import Orbitals
+
+# In hartree: Q-Chem prints three decimals, and a repeated SCF moves core levels by about 1e-4.
+ORBITAL_TOLERANCE = 2e-3
+TOTAL_TOLERANCE = 1e-5
+BLOCK_BYTES = 2**18  # of a list of orbital energies; its start is enough to tell two runs apart
+
+
+def printed_numbers(source: Source, start: int, row: str, stop: str | None = None) -> list[float]:
+    """The decimal numbers in the group of each `row` from `start` (if that is not −1) up to `stop`."""
+    if start < 0:
+        return []
+    text = source.text(start, min(start + BLOCK_BYTES, source.size)).rpartition("\n")[0]
+    rows = re.findall(row, re.split(stop, text, maxsplit=1)[0] if stop else text, re.MULTILINE)
+    # Full columns touch, and then only a minus sign parts them.
+    words = re.findall(r"-\d{1,6}\.\d+(?:[DE][-+]\d\d)?", " ".join(rows))
+    return [float(word.replace("D", "E")) for word in words]
+
+
+def require_orbital_energies(orbitals: "Orbitals", printed: Sequence[float], output: str) -> None:
+    """Every bound orbital that the output lists must be in the file."""
+    known = [each.energies for each in orbitals.sets if each.energies is not None]
+    for energy in printed if known else ():
+        # Fixed columns keep five digits of deep levels.
+        if np.abs(np.concatenate(known) - energy).min() > ORBITAL_TOLERANCE + 1e-4 * abs(energy):
+            raise _foreign(orbitals, output, f"it has no orbital at the printed {energy:.4f} hartree")
+
+
+def require_total_energy(orbitals: "Orbitals", printed: float | None, output: str) -> None:
+    own = orbitals.ground_energy
+    if own is not None and printed is not None and abs(own - printed) > TOTAL_TOLERANCE:
+        raise _foreign(orbitals, output, f"its energy is {own:.6f} hartree, and the printed one {printed:.6f}")
+
+
+def _foreign(orbitals: "Orbitals", output: str, cause: str) -> InputError:
+    name = orbitals.files[-1] if orbitals.files else output
+    return InputError(name, f"{cause}, so it is of another run than {output}; give the files of one job")
