@@ -154,3 +154,16 @@ def test_a_cluster_gives_the_same_rows_although_a_worker_is_killed(tmp_path):
                 worker.wait()
     local = process("compute", *names, cwd=tmp_path)
     assert (child.returncode, rows, stderr) == (1, local.stdout, local.stderr)
+
+
+@pytest.mark.parametrize("dead", ["snap3.out", "3/snap1.out", "other/h2s.out"])
+def test_a_dead_job_in_a_folder_fails_the_batch(tmp_path, dead):
+    shutil.copy(H2S, tmp_path / "snap1.out")
+    (tmp_path / "install.log").write_text("no run\n")
+    (tmp_path / dead).parent.mkdir(exist_ok=True)
+    (tmp_path / dead).touch()
+    if dead.startswith("other"):
+        shutil.copy(H2S.with_suffix(".movecs"), (tmp_path / dead).with_suffix(".movecs"))
+    result = run("compute", tmp_path, "--quiet", "--format", "csv", status=1)
+    assert sources(parse(result.stdout)) == ["snap1.out"]
+    assert result.stderr.splitlines()[-1] == f"1 of 2 inputs failed: {tmp_path / dead}"

@@ -2,10 +2,13 @@
 
 import pytest
 from numpy.testing import assert_allclose
-from running import H2S, TICL4, TIF4, refusal, run, table
+from running import CUCL4, FERROCENE, H2S, TICL4, TIF4, refusal, run, table
+from support import SAMPLES
 
 from xasquad.cli.config import presets
 from xasquad.cli.main import COMMANDS, cli
+
+UNDO = ("--lifetime", "none", "--split", "none")
 
 
 @pytest.fixture
@@ -84,3 +87,25 @@ def test_presets():
     levels = {name: table("integrate", H2S, "--config", name)["level"][0] for name in presets()}
     assert levels.pop("ligand-k-edge") == "exact" and set(levels.values()) == {"second-order"}
     assert "metal-k-pre-edge" in refusal("spectrum", H2S, "--config", "nothing")
+
+
+def test_the_command_line_undoes_a_config(config):
+    plain = table("spectrum", TIF4, "--broaden", "0.5")
+    undone = table("spectrum", TIF4, "--config", "metal-k-pre-edge", "--config", config("split: term\n"), *UNDO)
+    assert undone.keys() == plain.keys()
+    assert_allclose(undone["intensity"], plain["intensity"])
+
+    path = config(f"measured: {SAMPLES / 'simulated' / 'simulated_fe_k.xdi'}\nalign-width: true\ne0: 7124\n")
+    result = run("spectrum", FERROCENE, "--config", path, "--no-align", "--no-edge-step", "--shift", "180")
+    assert "shift +180.00" in result.stdout and "--no-align" in result.stdout and "normalised" not in result.stderr
+
+
+def test_a_later_config_wins_and_keeps_the_rest(config):
+    result = run("spectrum", TIF4, "--config", config("shift: 5\nbroaden: 3\n"), "--config", "paper-ticl4")
+    assert "shift +5.00" in result.stdout and "FWHM 1 eV" in result.stdout
+
+
+def test_the_emission_preset_shows_the_valence_lines():
+    highest = table("compute", CUCL4, "--emission")["energy_ev"].max()
+    energy = table("spectrum", CUCL4, "--config", "valence-to-core")["energy_ev"]
+    assert energy[0] == pytest.approx(highest - 30, abs=0.2) and energy[-1] > highest

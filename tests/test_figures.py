@@ -107,3 +107,11 @@ def test_the_page_works_offline_in_a_browser(tmp_path):
     assert seen["ticks"][0] == "6930" and seen["ticks"][-1] == "6932"
     for detail in ("state 1", "Q2: 3.837e-06", "hole: Fe1", "orbitals: 1->56", "absorber d 45%"):
         assert detail in seen["hover"]
+
+
+def test_several_split_runs_share_one_legend(tmp_path):
+    options = ("--split", "term", "--k", "z", "--polarization", "x", "--figure-width", "single")
+    texts = svg_texts(tmp_path, "plot", TICL4, TIF4, FERROCENE, *options)
+    assert {TICL4.name, TIF4.name, FERROCENE.name} <= set(texts) and texts.count("Q²") == 1
+    assert any("k z, polarization x" in text for text in texts)
+    assert "and 7 more" in svg_texts(tmp_path, "plot", *[TICL4] * 30, "--jobs", "1")

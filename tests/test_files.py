@@ -68,7 +68,7 @@ def test_names_survive_the_pipe(tmp_path, monkeypatch, style):
         shutil.copy(TICL4, name)
     piped = run("compute", *names, "twice", "twice", "--format", style, "-j", "1").stdout_bytes
     rows = json.loads(run("integrate", "--format", "json", stdin=piped).stdout)["rows"]
-    assert [row["source"] for row in rows] == [*names, "twice", "twice"]
+    assert [row["source"] for row in rows] == [*names, "twice (input 6)", "twice (input 7)"]
 
 
 def test_formats_suit_their_readers():

@@ -161,3 +161,30 @@ def test_info():
     full, printed = run("info", H2S).stdout, run("info", H2S, "--printed").stdout
     assert "NWChem 7.0.2" in full and "S1 (K edge" in full and "default level   second-order" in full
     assert "default level   truncated" in printed and "second-order: needs" in printed and "to get more" in printed
+
+
+def test_two_edges_that_fit_alike_leave_the_absorber_open():
+    vanadyl = Atoms([23, 8], [[0, 0, 0], [0, 0, 3.0]])  # V L3 is at 512 eV, and O K at 543
+    store = printed_run(515, column("dipole", 1e-2), column("truncated", 2e-2, [0, 0, 0]), atoms=vanadyl)
+    result = xasquad.compute(store)
+    assert (result.level, result.edge) == ("dipole", None) and "V-L3 and O-K" in result.warnings[0]
+    named = xasquad.compute(replace(store, absorbers=(1,)))
+    assert named.edge == "O-K" and not any("--absorber" in text for text in named.warnings)
+
+
+def test_triplets_do_not_sway_the_choice_of_level():
+    def run_with(triplets):
+        def padded(level, f, origin=None):
+            return Strengths(level, "length", [f] + [0] * triplets, level, origin)
+
+        states = States(np.full(1 + triplets, 88.0), multiplicity=[1] + [3] * triplets)
+        columns = padded("dipole", 2.6e-3), padded("truncated", 3.0e-3, [0, 0, 0.7])
+        return MomentStore(Provenance("test"), states, Atoms([16], [[0, 0, 0]]), strengths=columns)
+
+    assert [xasquad.compute(run_with(triplets)).level for triplets in (0, 3)] == ["dipole"] * 2
+
+
+def test_a_length_form_quadrupole_is_warned_of():
+    printed, full = run("compute", TIF4, "--printed", "--format", "csv"), table("compute", TIF4)
+    assert full["f_Q2"][0] > 5 * parse(printed.stdout)["f_Q2"][0] and "several times off" in printed.stderr
+    assert "several times off" not in run("compute", TIF4, "--level", "truncated", "--dipole", "length").stderr

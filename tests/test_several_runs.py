@@ -153,3 +153,38 @@ def test_alignment_from_the_command_line(tmp_path):
     assert "too few points" in refusal(
         "spectrum", TIF4, "--measured", tmp_path / "simulated.xdi", "--align-window", "1:2"
     )
+
+
+def test_strengths_that_cancel_have_no_centroid():
+    rows = table("integrate", stdin="energy_ev,f\n100,1\n101,-0.99\n")
+    assert rows["f"][0] == pytest.approx(0.01) and np.isnan([rows["centroid_ev"], rows["area_centroid_ev"]]).all()
+
+
+def test_a_normalised_area_does_not_depend_on_other_windows():
+    options = ("integrate", "--combine", "sum", "--normalize", "area", "--window", "98:101.5")
+    assert "--range" in refusal(*options, stdin=RUNS, status=2)
+    for more in ((), ("--window", "104:108")):
+        assert table(*options, *GRID, *more, stdin=RUNS)["area"][0] == pytest.approx(1 / 7, rel=2e-3)
+
+
+def test_unlike_runs_in_a_sum_are_warned_of(tmp_path):
+    assert "one molecule and one method" in run("integrate", TIF4, H2S, "--combine", "boltzmann").stderr
+    run("compute", TICL4, "--dipole", "length", "-o", tmp_path / "length.csv")
+    assert "in length form" in run("integrate", TICL4, tmp_path / "length.csv", "--combine", "sum").stderr
+    assert run("integrate", "--combine", "boltzmann", stdin=RUNS).stderr == ""
+
+
+def test_orientations_of_one_run_are_told_apart(tmp_path):
+    run("compute", TICL4, "--k", "z", "--polarization", "x", "-o", tmp_path / "x.csv")
+    names = table("integrate", tmp_path / "x.csv", TICL4)["source"]
+    assert names == [f"{TICL4} (k z, polarization x)", f"{TICL4} (isotropic)"]
+    assert table("integrate", TICL4, TICL4)["source"] == [f"{TICL4} (input 1)", f"{TICL4} (input 2)"]
+
+
+def test_raw_mu_that_falls_after_its_edge_is_fitted_at_the_onset():
+    x = np.arange(6900.0, 8100, 0.25)
+    mu = 0.5 + np.arctan((x - 7125) / 2) / np.pi - (x - 6900) / 1300
+    sticks = [sticks_of(Transitions("run", np.array([1]), np.array([4870.0]), np.array([1.0]), "dipole"))]
+    result = make_spectrum(sticks, Broadening(2.0), Comparison(Measurement(x, mu), align=True))
+    assert result.alignment.window == pytest.approx((7105, 7130), abs=0.3)
+    assert any("of one edge" in text for text in result.warnings)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from xasquad.errors import UsageError
 from xasquad.intensity.beam import Vector
 from xasquad.intensity.calculator import Request, calculate
 from xasquad.intensity.transitions import Transitions
@@ -123,6 +124,8 @@ def broaden(
     from xasquad.spectrum.curves import Broadening, make_spectrum
     from xasquad.spectrum.sticks import sticks_of
 
+    if any(isinstance(value, str) for value in (fwhm_ev, shift_ev, step_ev, lifetime_ev != "auto" and lifetime_ev)):
+        raise UsageError("widths and shifts are numbers in eV here; write 1.0, not '1.0eV'")
     how = Broadening(fwhm_ev, shape, lifetime_ev, shift=shift_ev, range=range_ev, step=step_ev)
     spectrum = make_spectrum([sticks_of(transitions)], how)
     return spectrum.energy_ev, spectrum.curves[0].intensity

@@ -16,7 +16,7 @@ from xasquad.errors import InputError, UsageError
 from xasquad.readers.source import Source
 
 VERSION = 1
-INPUTS_KEY = "xasquad.config"  # in the context's `meta`: the file that no output may overwrite
+INPUTS_KEY = "xasquad.config"  # in the context's `meta`: the files that no output may overwrite
 _PACKAGE = Path(__file__).resolve().parent.parent
 _NULLS = ("", "~", "null", "Null", "NULL")
 
@@ -104,7 +104,7 @@ def apply_config(context: click.Context, name: str) -> None:
     a command holds for that command alone.
     """
     path = _locate(name)
-    context.meta[INPUTS_KEY] = path
+    context.meta.setdefault(INPUTS_KEY, []).append(path)
     document = _compose(path)
     entries = {} if document is None else _entries(path, document)
     root = context.find_root()
@@ -130,7 +130,7 @@ def apply_config(context: click.Context, name: str) -> None:
             check_known(section, set(options_of(command)))
             if command == context.command.name:
                 entries |= section
-    context.default_map = {
+    context.default_map = dict(context.default_map or {}) | {
         str(own[key].name): _value(path, key, node, own[key], context)
         for key, (_, node) in entries.items()
         if key in own and not (isinstance(node, yaml.ScalarNode) and node.style is None and node.value in _NULLS)

@@ -62,10 +62,14 @@ class Console:
             self._bar_shown = False
 
     def summarise(self, inputs: int) -> None:
+        # Messages that differ only in their way out are counted together.
+        gists: dict[tuple[str, str], list[int]] = {}
         for kind, count in self._seen.items():
-            if count > 1:
-                gist = self._first[kind].split("; ")[0]
-                self._say(f"{kind[0]}: {count} runs in all had a {kind[0]} like: {gist[:90]}{'...' * (len(gist) > 90)}")
+            gist = self._first[kind].split("; ")[0]
+            gists.setdefault((kind[0], gist[:90] + "..." * (len(gist) > 90)), []).append(count)
+        for (severity, gist), counts in gists.items():
+            if max(counts) > 1:
+                self._say(f"{severity}: {sum(counts)} runs in all had a {severity} like: {gist}")
         if self.failed and inputs > 1:
             more = len(self.failed) - LISTED_FAILURES
             names = ", ".join(self.failed[:LISTED_FAILURES]) + (f" and {more} more, named above" if more > 0 else "")

@@ -24,18 +24,37 @@ def expand(batch: Batch, emission: bool) -> tuple[list[str], list[str]]:
         if not os.path.isdir(name):
             names.append(name)
             continue
-        from xasquad.readers.folders import runs_in
-
-        before = len(names)
-        for folder, subfolders, _ in os.walk(name, onerror=_refuse_folder):
-            subfolders[:] = sorted((sub for sub in subfolders if not sub.startswith(".")), key=natural_order)
-            runs, doubtful = runs_in(Path(folder), emission)
-            names += sorted(map(str, runs), key=natural_order)
-            skipped += map(str, doubtful)
-        if len(names) == before:
+        runs, others = _runs_below(name, emission)
+        if not runs:
             raise InputError(name, "the folder holds no output of a known program; name a file")
+        names += runs
+        skipped += others
     shown = ", ".join(skipped[:LISTED_CANDIDATES]) + ", ..." * (len(skipped) > LISTED_CANDIDATES)
-    return names, [f"{len(skipped)} files look like outputs but are none, and were skipped: {shown}"] * bool(skipped)
+    return names, [f"skipped, as named like an output but written by no known program: {shown}"] * bool(skipped)
+
+
+def _runs_below(top: str, emission: bool) -> tuple[list[str], list[str]]:
+    """The runs, and the files that only have an output's suffix.
+
+    Such a file counts as a run, and so fails, if it is named like one but for its digits: snap7.out beside snap6.out.
+    """
+    from xasquad.readers.folders import runs_in
+
+    found: list[tuple[str, bool]] = []
+    for folder, subfolders, _ in os.walk(top, onerror=_refuse_folder):
+        subfolders[:] = sorted((sub for sub in subfolders if not sub.startswith(".")), key=natural_order)
+        runs, doubtful = runs_in(Path(folder), emission)
+        marked = [(str(path), True) for path in runs] + [(str(path), False) for path in doubtful]
+        found += sorted(marked, key=lambda entry: natural_order(entry[0]))
+    series = {_series(name) for name, is_run in found if is_run}
+    return (
+        [name for name, _ in found if _series(name) in series],
+        [name for name, _ in found if _series(name) not in series],
+    )
+
+
+def _series(name: str) -> str:
+    return re.sub(r"[0-9]+", "0", os.path.basename(name))
 
 
 def _refuse_folder(error: OSError) -> None:

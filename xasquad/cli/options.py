@@ -11,6 +11,7 @@ import click
 from click.core import ParameterSource
 
 from xasquad.cli import params
+from xasquad.errors import UsageError
 from xasquad.intensity.beam import make_beam, names_atoms, parse_numbers
 from xasquad.intensity.calculator import Request
 from xasquad.moments.store import FORMS, LEVELS
@@ -27,6 +28,11 @@ NOT_SETTINGS = frozenset({"files", "file", "files_from", "output", "style", "job
 def flag(name: str, text: str) -> Decorator:
     """A switch with a `--no-` twin, so that the command line can undo a config."""
     return click.option(f"--{name}/--no-{name}", default=False, help=text)
+
+
+def was_typed(name: str) -> bool:
+    """Whether the parameter was given on the command line, and not by a config or a default."""
+    return click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE
 
 
 def bundle(name: str, build: Callable[..., object], *options: Decorator) -> Decorator:
@@ -58,7 +64,8 @@ def settings_text() -> str:
             continue
         option = next(opt for opt in parameter.opts if opt.startswith("--"))
         if isinstance(value, bool):
-            words += [option] if value else parameter.secondary_opts if parameter.default is True else []
+            matters = parameter.default is True or was_typed(name)
+            words += [option] if value else parameter.secondary_opts if matters else []
         elif value is not None:
             for item in value if parameter.multiple else [value]:
                 words += [option, shlex.quote(_spelled(item))]
@@ -71,8 +78,8 @@ def _spelled(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _load_config(context: click.Context, parameter: click.Parameter, name: str | None) -> None:
-    if name is not None and not context.resilient_parsing:
+def _load_config(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> None:
+    for name in () if context.resilient_parsing else names:
         from xasquad.cli.config import apply_config
 
         apply_config(context, name)
@@ -83,10 +90,12 @@ def common(command: Command) -> Command:
     return click.option(
         "--config",
         metavar="FILE|PRESET",
+        multiple=True,
         is_eager=True,
         expose_value=False,
         callback=_load_config,
-        help="Take options from a YAML file or a preset, such as metal-k-pre-edge. The command line wins.",
+        help="Take options from a YAML file or a preset, such as metal-k-pre-edge. Repeatable: a later one wins, "
+        "and the command line over all.",
     )(command)
 
 
@@ -141,11 +150,13 @@ def _request(
     return Request(level, origin, dipole, k, polarization, average_about, compare_exact, assign, population)
 
 
-LEVEL = click.option("--level", type=click.Choice(LEVELS), help="What f is. [default: the best that the files allow]")
+LEVEL = click.option(
+    "--level", type=params.ChoiceOrNone(LEVELS), help="What f is. [default: the best that the files allow]"
+)
 ORIGIN = click.option(
     "--origin", metavar="WHERE", help="absorber, an atom (Fe, Cl2), X,Y,Z in Å, or a shift (x-10). [default: absorber]"
 )
-DIPOLE = click.option("--dipole", type=click.Choice(FORMS), help="The form of the dipole term.")
+DIPOLE = click.option("--dipole", type=params.ChoiceOrNone(FORMS), help="The form of the dipole term.")
 POPULATION = click.option(
     "--population", type=click.Choice(("lowdin", "mulliken")), default="lowdin", help="For the acceptor's shares."
 )
@@ -189,6 +200,8 @@ class Destination:
 
     def chosen_style(self, styles: tuple[str, ...] = FORMATS) -> str:
         suffix = (self.output or "").rpartition(".")[2].lower()
+        if suffix == "xdi" and suffix not in styles:
+            raise UsageError(f"{self.output}: only `spectrum` writes XDI; give -o another suffix, such as .csv")
         return self.style or (suffix if suffix in styles else "table")
 
 

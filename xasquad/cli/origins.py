@@ -52,7 +52,7 @@ def origins(
       xasquad origins run.out --origin Fe --origin 0,0,-50 -o origins.pdf
     """
     table_path, figure_path, kind = figures.split_destination(destination)
-    output, figure = Output(table_path), Output(figure_path)
+    output, figure = Output(table_path), Output(figure_path, figure=True)
     with reporting(quiet) as console:
         store = single.read_run(file, reading, output, figure)
         table = origin_table(store, request, state, places)
@@ -73,9 +73,9 @@ def origins(
             "energy_ev": table.energy_ev,
             "level": table.level,
         }
-        form = f"{table.form} form" + f" with a {request.dipole}-form dipole" * (
-            request.dipole not in (None, table.form)
-        )
+        form = f"{table.form} form"
+        if request.dipole not in (None, table.form):
+            form += f" with a {request.dipole}-form dipole term"
         comments = [f"{store.name}, state {table.state}, {form}; distances from {table.absorber}"]
         with output.text() as write:
             writer = TableWriter(write, destination.chosen_style(), "origins", list(block), settings, comments)

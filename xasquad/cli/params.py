@@ -27,19 +27,28 @@ _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\
 
 
 class Parsed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
-    """A type from a function that raises ValueError with the cause."""
+    """A type from a function that raises ValueError with the cause. If `optional`, `none` undoes a config."""
 
-    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
-        self.name, self._parse = name, parse
+    def __init__(self, name: str, parse: Callable[[str], Any], optional: bool = False) -> None:
+        self.name, self._parse, self._optional = name, parse, optional
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if not isinstance(value, str):
             return value
+        if self._optional and value.lower() == "none":
+            return None
         try:
             parsed = self._parse(value.replace("−", "-"))
         except ValueError as error:
             self.fail(str(error), param, ctx)
         return parsed
+
+
+class ChoiceOrNone(click.Choice):  # type: ignore[type-arg,unused-ignore]
+    """`none` undoes a config."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return None if str(value).lower() == "none" else super().convert(value, param, ctx)
 
 
 def number(text: str) -> float:
@@ -108,6 +117,15 @@ def whole_numbers(text: str) -> tuple[int, ...]:
     return tuple(found)
 
 
+class Steps(tuple[float, ...]):
+    """Evenly spaced values, recorded as they were given."""
+
+    text = ""
+
+    def __str__(self) -> str:
+        return self.text
+
+
 def angles(text: str) -> tuple[float, ...]:
     """`0:180:5`, both ends included, or a list `0,45,90`."""
     if ":" not in text:
@@ -116,14 +134,18 @@ def angles(text: str) -> tuple[float, ...]:
     if len(values) != 3 or values[2] <= 0 or not 0 <= (values[1] - values[0]) / values[2] < MOST_LIST_ITEMS:
         raise ValueError(f"{text!r} is not FIRST:LAST:STEP in degrees, such as 0:180:5")
     first, last, step = values
-    return tuple(round(first + index * step, 9) for index in range(math.floor((last - first) / step + 1e-9) + 1))
+    steps = Steps(round(first + index * step, 9) for index in range(math.floor((last - first) / step + 1e-9) + 1))
+    steps.text = "".join(text.split())
+    return steps
 
 
 ENERGY = Parsed("energy", energy)
 WIDTH = Parsed("width", positive(energy))
-LIFETIME = Parsed("width|auto", lambda text: "auto" if text.lower() == "auto" else positive(energy)(text))
+OPTIONAL_WIDTH = Parsed("width", positive(energy), optional=True)
+LIFETIME = Parsed("width|auto", lambda text: "auto" if text.lower() == "auto" else positive(energy)(text), True)
 RANGE = Parsed("low:high", energy_range)
-GROWTH = Parsed("law", growth)
+OPTIONAL_RANGE = Parsed("low:high", energy_range, optional=True)
+GROWTH = Parsed("law", growth, optional=True)
 POSITIVE = Parsed("number", positive(number))
 NUMBERS = Parsed("a,b,...", lambda text: tuple(map(number, text.split(","))))
 WHOLE_NUMBERS = Parsed("1,3-5", whole_numbers)

@@ -40,7 +40,7 @@ def plot(pipeline: spectra.Pipeline, appearance: Appearance, output: str | None)
     kind = "html" if path.lower().endswith((".html", ".htm")) else figures.figure_kind(path)
     if kind is None:
         raise UsageError(f"{path}: the suffix names no kind of figure; use .png, .svg, .pdf or .html")
-    target, stacked = Output(path), pipeline.combination.mode == "stack"
+    target, stacked = Output(path, figure=True), pipeline.combination.mode == "stack"
     with spectra.gathering(pipeline, inputs, target, details=kind == "html") as gathered:
         if gathered is None:
             return

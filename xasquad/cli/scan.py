@@ -50,7 +50,7 @@ def scan(
     if axis is None or request.k is None:
         raise UsageError("a scan needs --axis, and the beam at 0° as --k and --polarization")
     table_path, figure_path, kind = figures.split_destination(destination)
-    output, figure = Output(table_path), Output(figure_path)
+    output, figure = Output(table_path), Output(figure_path, figure=True)
     with reporting(quiet) as console:
         store = single.read_run(file, reading, output, figure)
         rows = np.array([state_index(store, number) for number in states] if states else range(len(store.states)))
@@ -60,7 +60,7 @@ def scan(
         console.clear_bar()
         f = np.array([run.f[rows] for run in runs])
         if kind:
-            phrases = [f"level {first.level}", f"k {request.k}, polarization {request.polarization}", f"axis {axis}"]
+            phrases = [f"level {first.level}", str(first.orientation), f"axis {axis}"]
             numbers, record = first.states[rows].tolist(), signature("figure", settings)
             with figure.binary() as stream:
                 draw_scan(stream, kind, np.array(angles), numbers, f, phrases, appearance, record)

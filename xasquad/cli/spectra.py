@@ -34,7 +34,8 @@ broadening = options.bundle(
     click.option("--lifetime", type=params.LIFETIME, help="Convolve with this Lorentzian; auto is the core hole's."),
     click.option("--grow", "growth", type=params.GROWTH, help="linear:SLOPE[:START] or arctan:ADDED:CENTRE:SCALE."),
     click.option("--shift", type=params.ENERGY, default=0.0, help="Add this to all energies."),
-    click.option("--range", type=params.RANGE, help="The energies shown, after the shift. [default: all sticks]"),
+    click.option("--range", type=params.OPTIONAL_RANGE, help="The energies shown, after the shift. [default: all]"),
+    click.option("--top", type=params.OPTIONAL_WIDTH, help="Without --range, show this much below the highest line."),
     click.option("--step", type=params.WIDTH, help="The grid's spacing. [default: about a twentieth of the width]"),
     click.option(
         "--unit",
@@ -42,7 +43,9 @@ broadening = options.bundle(
         default="f",
         help="f per eV, cross-section in Mb, or molar absorptivity. [default: f]",
     ),
-    click.option("--normalize", type=click.Choice(("max", "area")), help="Scale each curve to a maximum or area of 1."),
+    click.option(
+        "--normalize", type=params.ChoiceOrNone(("max", "area")), help="Scale each curve to a maximum or area of 1."
+    ),
 )
 
 combination = options.bundle(
@@ -57,7 +60,7 @@ combination = options.bundle(
     click.option("--temperature", type=params.POSITIVE, default=298.15, help="In K, for boltzmann. [default: 298.15]"),
     options.flag("mix-levels", "Allow a sum of runs at different levels."),
     click.option(
-        "--split", type=click.Choice(SPLITS), help="Add parts: by term, absorbing atom or acceptor character."
+        "--split", type=params.ChoiceOrNone(SPLITS), help="Add parts: by term, absorbing atom or acceptor character."
     ),
 )
 
@@ -78,8 +81,10 @@ class Measuring:
     align_width: bool
 
     def load(self, console: Console) -> Comparison | None:
-        aligning = self.align or self.align_width or self.align_window is not None
-        normalising = self.edge_step or any(value is not None for value in (self.e0, self.pre_range, self.post_range))
+        # A step's details switch it on, unless the command line switches it off.
+        details = (self.e0, self.pre_range, self.post_range)
+        aligning = self.align or (not options.was_typed("align") and bool(self.align_width or self.align_window))
+        normalising = self.edge_step or (not options.was_typed("edge_step") and details != (None, None, None))
         if self.measured is None:
             if aligning or normalising or self.subtract_edge or self.columns or self.group:
                 raise UsageError("these options work on a measured spectrum; give it with --measured FILE")
@@ -110,7 +115,7 @@ measuring = options.bundle(
     click.option("--pre-range", type=params.RANGE, help="Where the pre-edge line is fitted, from e0."),
     click.option("--post-range", type=params.RANGE, help="Where the post-edge curve is fitted, from e0."),
     click.option(
-        "--subtract-edge", type=params.RANGE, help="Remove the rising edge under the pre-edge in this window."
+        "--subtract-edge", type=params.OPTIONAL_RANGE, help="Remove the rising edge under the pre-edge in this window."
     ),
     options.flag("align", "Fit shift and scale to the measurement. No first guess is needed."),
     click.option("--align-window", type=params.RANGE, help="Fit within these measured energies."),
@@ -175,6 +180,8 @@ def gathering(
     """Read and combine the runs. Gives None if all failed; the exit status is then set on leaving."""
     names, warnings, notes = inputs
     how, reading, split = pipeline.broadening, pipeline.reading, pipeline.combination.split
+    if options.was_typed("temperature") and pipeline.combination.mode != "boltzmann":
+        raise UsageError("--temperature serves Boltzmann weights alone; add --combine boltzmann")
     output.protect([*names, pipeline.batch.files_from, pipeline.measuring.measured, *reading.companions])
     with reporting(pipeline.quiet, len(names)) as console:
         console.tell(None, warnings, notes)
@@ -183,7 +190,9 @@ def gathering(
         if aligning and how.shift:
             console.tell(None, notes=["--align fits the shift, so --shift is not used"])
         request = replace(pipeline.request, assign=split == "character")
-        task = Task(reading, request, tables=True, details=details or split == "atom")
+        named = options.was_typed("population") or request.population != Request.population
+        scheme = request.population if named and request.assign else None
+        task = Task(reading, request, tables=True, details=details or split == "atom", population=scheme)
         made_with: dict[str, None] = {}
 
         def runs() -> Iterator[Transitions | None]:

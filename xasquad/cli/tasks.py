@@ -21,12 +21,16 @@ Outcome = list[Transitions] | XasquadError
 
 @dataclass(frozen=True)
 class Task:
-    """`tables`: also accept a table of transitions. `details`: assign the states where that is possible."""
+    """`tables`: also accept a table of transitions. `details`: assign the states where that is possible.
+
+    `population` is the request's scheme, if the user named it.
+    """
 
     reading: ReadOptions
     request: Request
     tables: bool = False
     details: bool = False
+    population: str | None = None
 
     def __call__(self, name: str, progress: "Progress | None" = None) -> Outcome:
         try:
@@ -46,6 +50,8 @@ class Task:
                 if not self.tables:
                     raise source.error("this is a table of results, not a run; give it to `spectrum` or `plot`")
                 return [self._checked(run, source.name) for run in read_sticks(source)]
+            if source.path is None and os.path.isfile(source.read(0, 4096).split(b"\0")[0].split(b"\n")[0]):
+                raise source.error("this is a list of file names; read it with --files-from -")
         store = read_source(source, self.reading)
         request = self.request
         if self.details and (store.wavefunction or store.assignment):
@@ -54,7 +60,9 @@ class Task:
 
     def _checked(self, run: Transitions, name: str) -> Transitions:
         """A table's strengths are fixed, so an option that would change them must not pass unnoticed."""
-        request, reading, made_with = self.request, self.reading, run.settings.split()
+        from xasquad.readers.sticks import setting
+
+        request, reading = self.request, self.reading
         if request.level not in (None, run.level):
             raise InputError(name, f"the table is at level {run.level or 'unknown'}; give --level to `compute` instead")
         fixed = {
@@ -63,15 +71,21 @@ class Task:
             "--k": request.k,
             "--polarization": request.polarization,
             "--average-about": request.average_about,
+            "--population": self.population,
+            "--absorber": reading.absorber,
             "--job": reading.job,
             "--spin-free": reading.spin_free,
             "--printed": reading.printed,
             "--emission": reading.emission,
+            "--triplets": reading.triplets,
+            "--frozen": reading.frozen is not None,
+            "--with": bool(reading.companions),
         }
         for option, value in fixed.items():
-            words = [option] if value is True else [option, str(value)]
-            agrees = any(made_with[start : start + len(words)] == words for start in range(len(made_with)))
-            if value and not agrees:
+            made_with = setting(run.settings, option)
+            if option == "--population":
+                made_with = made_with or Request.population
+            if value and (made_with is None if value is True else made_with != str(value)):
                 raise UsageError(f"{name}: {option} cannot change a finished table; give it to `compute` instead")
         return run
 

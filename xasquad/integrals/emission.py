@@ -48,6 +48,7 @@ def emission_store(orbitals: Orbitals, absorber: str | None, name: str, program:
         atoms,
         ground_energy=orbitals.ground_energy,
         emission=True,
+        warnings=orbitals.warnings,
         notes=() if absorber else (f"the hole is put on {wanted}, the heaviest element; --absorber names another",),
     )
     try:

@@ -31,6 +31,7 @@ class Orbitals:
     sets: tuple[OrbitalSet, ...]
     files: tuple[str, ...] = ()
     ground_energy: float | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def restricted(self) -> bool:

@@ -94,6 +94,12 @@ def is_fixed_in_frame(given: str | Vector | None) -> bool:
     return given is not None and not names_atoms(given) and str(given).lower() not in CIRCULAR
 
 
+def describe_beam(k: object, polarization: object, average_about: object) -> str | None:
+    """As a caption states it."""
+    given = {"k": k, "polarization": polarization, "averaged about": average_about}
+    return ", ".join(f"{name} {value}" for name, value in given.items() if value is not None) or None
+
+
 def make_beam(
     k: str | Vector | None,
     polarization: str | Vector | None,

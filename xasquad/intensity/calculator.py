@@ -8,7 +8,7 @@ import numpy as np
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.intensity import choice
-from xasquad.intensity.beam import Beam, Vector, is_fixed_in_frame, make_beam, parse_numbers
+from xasquad.intensity.beam import Beam, Vector, describe_beam, is_fixed_in_frame, make_beam, parse_numbers
 from xasquad.intensity.cautions import cautions
 from xasquad.intensity.levels import ORIGIN_DEPENDENT, Values, dipole_strengths, same_point, ways, with_dipole
 from xasquad.intensity.transitions import SHARED_HOLE, Transitions
@@ -189,6 +189,7 @@ class Calculator:
             pairs=pairs,
             edge=f"{element}-{edge}" if element and edge else None,
             edges=None if edge else store.states.edges,
+            orientation=describe_beam(request.k, request.polarization, request.average_about),
             ground_energy=store.ground_energy,
             emission=store.emission,
             extras=extras,
@@ -231,17 +232,13 @@ class Calculator:
                 "directions refer to the output's coordinates, which the program may have turned from the input's; "
                 "directions by atoms (Fe1-N3) hold in any frame"
             )
+        about_one_point = values.level == "second-order" and not (values.on_absorber or values.printed)
         if self.origin_named:
             if values.level in ("exact", "origin-adjusted", "dipole"):
                 found.append(f"--origin changes nothing at level {values.level}")
         elif not holders and self.absorber.position is not None:
             found.append(f"the origin is {self.absorber.description}")
-        elif (
-            store.atoms
-            and holders[1:]
-            and values.level == "second-order"
-            and not (values.on_absorber or values.printed)
-        ):
+        elif store.atoms and holders[1:] and about_one_point:
             found.append(f"the terms are taken about {store.atoms.name(holders[0])}, one of several absorbers")
         return found
 

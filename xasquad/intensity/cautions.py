@@ -45,6 +45,8 @@ def cautions(values: Values, states: States, dipoles: Mapping[str, Array | None]
             f"{spread} of {count} states have their core hole spread over several atoms: second order fails for "
             "single states then, although sums can be right; use --level exact"
         )
+    if signed and values.level not in ("exact", "dipole"):
+        yield "a circular difference has only its leading order here, and can be half off; use --level exact"
     length, velocity = dipoles["length"], dipoles["velocity"]
     if length is not None and velocity is not None and not signed:
         scale = np.nansum(np.abs([length, velocity, f]).max(axis=0))

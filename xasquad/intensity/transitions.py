@@ -18,7 +18,7 @@ class Transitions:
     `level` says what `f` is; it is None only for a user's own table that does not say. `terms` are the known
     parts of `f`, under the names in ALL_TERMS. `form` is that of the dipole term. `holes` names the atom with
     each core hole. `edge` is like `Fe-K`; where the rows differ in it, it is None and `edges` has each row's.
-    `extras` are further columns, such as `f_exact` and the
+    `orientation` describes the beam on an oriented sample. `extras` are further columns, such as `f_exact` and the
     assignment's shares. `settings` are the options with which a table that was read back had been made.
     """
 
@@ -35,6 +35,7 @@ class Transitions:
     pairs: tuple[str, ...] | None = None
     edge: str | None = None
     edges: tuple[str, ...] | None = None
+    orientation: str | None = None
     ground_energy: float | None = None
     emission: bool = False
     extras: Mapping[str, Array] = field(default_factory=dict)

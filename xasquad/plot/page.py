@@ -5,11 +5,11 @@ from typing import IO
 
 import numpy as np
 
-from xasquad.plot.style import Appearance, printable
+from xasquad.plot.style import DASH_PATTERNS, Appearance, printable
 from xasquad.plot.traces import Trace, build_scene
 from xasquad.spectrum.curves import Spectrum
 
-_DASHES = {"solid": "solid", "dashed": "dash", "dotted": "dot", "dashdot": "dashdot"}
+_DASHES = {name: ",".join(f"{2 * length:g}px" for length in each) or "solid" for name, each in DASH_PATTERNS.items()}
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head><meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,"></head>

@@ -13,6 +13,18 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes take over when they run out.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 DASHES = ("solid", "dashed", "dotted", "dashdot")
+# Lengths of line and gap, in line widths.
+DASH_PATTERNS = {
+    "solid": (),
+    "dashed": (4, 2),
+    "dotted": (1, 1.6),
+    "dashdot": (6, 1.6, 1, 1.6),
+    "long": (10, 2.5),
+    "dashdotdot": (6, 1.6, 1, 1.6, 1, 1.6),
+    "sparse": (1, 4.5),
+    "short": (2.5, 5),
+}
+PART_DASHES = tuple(DASH_PATTERNS)[1:]
 MEASURED_COLOUR = "#555555"
 COLUMN_WIDTHS_MM = {"single": 85.0, "onehalf": 120.0, "double": 170.0}
 TERM_NAMES = {"mu2": "μ²", "Q2": "Q²", "m2": "m²", "muO": "μO", "muM": "μM", "Qm": "Qm", "first": "μQ + μm"}
@@ -86,13 +98,19 @@ def saved_figure(
 
 def caption(phrases: list[str], appearance: Appearance) -> str:
     """Phrases joined into as few lines as the figure's width allows."""
-    import textwrap
-
     room = int(appearance.width_mm / 1.75)
     lines: list[str] = []
     for phrase in map(printable, phrases):
         if lines and len(lines[-1]) + len(phrase) + 2 <= room:
             lines[-1] += f"; {phrase}"
         else:
-            lines += textwrap.wrap(phrase, room)
+            lines += [phrase] if len(phrase) <= room else _broken(phrase, room)
     return "\n".join(lines)
+
+
+def _broken(phrase: str, room: int) -> list[str]:
+    """Before a bracket, where there is one."""
+    import textwrap
+
+    head, bracket, rest = phrase.partition(" (")
+    return textwrap.wrap(head, room) + textwrap.wrap(bracket.strip() + rest, room)

@@ -6,7 +6,7 @@ from os.path import basename
 import numpy as np
 
 from xasquad.errors import UsageError
-from xasquad.plot.style import COLOURS, DASHES, MEASURED_COLOUR, TERM_NAMES, Appearance, line_style, printable
+from xasquad.plot.style import COLOURS, MEASURED_COLOUR, PART_DASHES, TERM_NAMES, Appearance, line_style, printable
 from xasquad.spectrum.curves import Curve, Spectrum
 from xasquad.units import Array
 
@@ -25,6 +25,7 @@ class Trace:
     thin: bool = False
     base: float | None = None
     details: tuple[str, ...] | None = None
+    part: str | None = None  # set where several curves share a legend entry for each of their parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Scene:
 def build_scene(spectrum: Spectrum, appearance: Appearance, stacked: bool) -> Scene:
     curves, grid = spectrum.curves, spectrum.energy_ev
     if appearance.labels and len(appearance.labels) != len(curves):
-        raise UsageError(f"there are {len(appearance.labels)} labels for {len(curves)} curves; give one --label each")
+        raise UsageError(f"give one --label for each curve; the figure has {len(curves)}, not {len(appearance.labels)}")
     names = [curve.sticks.label for curve in curves]
     short = [basename(name) if " − " not in name else name for name in names]
     labels = list(appearance.labels) or (short if len(set(short)) == len(short) else names)
@@ -53,6 +54,7 @@ def build_scene(spectrum: Spectrum, appearance: Appearance, stacked: bool) -> Sc
     height = 0.8 * peak / tallest if tallest else 1.0
 
     lines, sticks = [], []
+    part_dashes: dict[str, str] = {}
     for index, (curve, label, rows) in enumerate(zip(curves, map(printable, labels), visible, strict=True)):
         base = 1.1 * peak * index if stacked else 0.0
         alone = len(curves) == 1 and bool(curve.parts)
@@ -62,7 +64,8 @@ def build_scene(spectrum: Spectrum, appearance: Appearance, stacked: bool) -> Sc
             if alone:
                 lines.append(Trace(name, grid, part, *line_style(number), thin=True))
             else:
-                lines.append(Trace(f"{label}: {name}", grid, base + part, colour, DASHES[1 + number % 3], thin=True))
+                pattern = part_dashes.setdefault(name, PART_DASHES[len(part_dashes) % len(PART_DASHES)])
+                lines.append(Trace(f"{label}: {name}", grid, base + part, colour, pattern, thin=True, part=name))
         if appearance.sticks and curve.sticks.lattice is None:
             details = curve.sticks.details and tuple(curve.sticks.details[row] for row in np.flatnonzero(rows).tolist())
             tops = base + curve.sticks.f[rows] * curve.factor * height

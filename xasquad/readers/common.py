@@ -12,6 +12,7 @@ from xasquad.readers.source import COMPRESSED_SUFFIXES, Source
 
 T = TypeVar("T")
 
+NOT_RECOMPUTED = "the tensors were not recomputed, and printed values are used"
 UNFINISHED = "the job did not finish, so its states may be incomplete or unconverged; look at the end of the output"
 
 
@@ -71,7 +72,7 @@ def recompute_or_keep(printed: MomentStore, recompute: Callable[[], MomentStore]
     try:
         return recompute()
     except (MismatchError, XasquadError, ValueError) as error:
-        return printed.with_warning(f"the tensors were not recomputed, and printed values are used: {error}")
+        return printed.with_warning(f"{NOT_RECOMPUTED}: {error}")
 
 
 def check_claimed_size(name: str, what: str, count: int, item_bytes: int, available: int | None = None) -> None:

@@ -11,6 +11,7 @@ from types import ModuleType
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.moments.absorber import find_absorber, matching_atoms
 from xasquad.moments.store import MomentStore
+from xasquad.readers.common import NOT_RECOMPUTED
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
 from xasquad.readers.source import Source
@@ -63,8 +64,9 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
             if given:
                 yield f"{option} was not used; it describes the states of a PySCF checkpoint"
     used = {Path(name) for name in store.provenance.files}
-    for companion in map(Path, () if options.printed else options.companions):
-        if companion not in used and not any(str(companion) in text for text in store.warnings):
+    explained = options.printed or any(text.startswith(NOT_RECOMPUTED) for text in store.warnings)
+    for companion in map(Path, () if explained else options.companions):
+        if companion not in used:
             yield f"{companion} was not used; it is of another run, or of no kind that this one needs"
 
 

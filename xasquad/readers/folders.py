@@ -10,6 +10,7 @@ from xasquad.readers.source import Source
 
 HEAD_BYTES = 2**18
 ORBITALS_ONLY = frozenset({"molden", "orca.gbw", "orca.json_export"})
+COMPANIONS = ORBITALS_ONLY | {"binary"}
 # A run by themselves, unless a text output in the folder reads them as its companion.
 SELF_CONTAINED = frozenset({"adf.binary", "hdf5", "fchk", "cp2k.spectrum"})
 RESULTS = frozenset({"store", "table"})
@@ -24,12 +25,17 @@ def _kind(path: Path) -> str | None:
             if kind == "cp2k" and source.find(b"CP2K|") < 0:
                 return "cp2k.spectrum"
             if kind or source.is_binary:
-                return kind
+                return kind or "binary"
             if source.find(b"xasquad-transitions", 0, 4096) >= 0:
                 return "table"
             return "cclib" if importlib.import_module("xasquad.readers.cclib_programs").recognises(source) else None
     except InputError:
         return None
+
+
+def is_program_file(path: Path) -> bool:
+    """An output, or a file of orbitals or amplitudes: any binary file may be one."""
+    return _kind(path) not in (None, *RESULTS)
 
 
 def _stem(path: Path) -> str:
@@ -42,7 +48,7 @@ def runs_in(folder: Path, emission: bool = False, tables: bool = False) -> tuple
     Stores, and with `tables` what `compute` wrote, count only in a folder without runs, which they would repeat.
     """
     kinds = {path: _kind(path) for path in folder.iterdir() if not path.name.startswith(".") and path.is_file()}
-    outputs = [path for path, kind in kinds.items() if kind and kind not in ORBITALS_ONLY | SELF_CONTAINED | RESULTS]
+    outputs = [path for path, kind in kinds.items() if kind and kind not in COMPANIONS | SELF_CONTAINED | RESULTS]
     taken = {_stem(path) for path in outputs} | {plain_name(path).lower() for path in outputs}
     programs = {kinds[path] for path in outputs}
     if "adf" in programs:
@@ -59,11 +65,14 @@ def runs_in(folder: Path, emission: bool = False, tables: bool = False) -> tuple
     doubtful = [
         path
         for path, kind in kinds.items()
-        if kind is None
+        if kind in (None, "binary")
         and plain_name(path).lower().endswith(OUTPUT_SUFFIXES)
         and not path.name.startswith(SCHEDULER_LOGS)
     ]
-    return runs, sorted(doubtful)
+    # Orbitals or amplitudes under its name, which no run has claimed, show that a job died there.
+    orphans = {_stem(path) for path, kind in kinds.items() if kind in COMPANIONS and path not in doubtful} - taken
+    dead = [path for path in doubtful if _stem(path) in orphans]
+    return runs + dead, sorted(set(doubtful) - set(dead))
 
 
 def _is_adf_results_folder(folder: Path, kind: str | None) -> bool:

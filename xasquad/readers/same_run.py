@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,15 +36,14 @@ def require_orbital_energies(orbitals: "Orbitals", printed: Sequence[float], out
     for energy in printed if known else ():
         # Fixed columns keep five digits of deep levels.
         if np.abs(np.concatenate(known) - energy).min() > ORBITAL_TOLERANCE + 1e-4 * abs(energy):
-            raise _foreign(orbitals, output, f"it has no orbital at the printed {energy:.4f} hartree")
+            cause = f"it has no orbital at {energy:.4f} hartree, as {output} prints, so it is of another run"
+            raise InputError((output, *orbitals.files)[-1], f"{cause}; give the files of one job")
 
 
-def require_total_energy(orbitals: "Orbitals", printed: float | None, output: str) -> None:
+def held_against_total_energy(orbitals: "Orbitals", printed: float | None) -> "Orbitals":
+    """Only a warning, since a program may print its total with corrections that the file lacks."""
     own = orbitals.ground_energy
-    if own is not None and printed is not None and abs(own - printed) > TOTAL_TOLERANCE:
-        raise _foreign(orbitals, output, f"its energy is {own:.6f} hartree, and the printed one {printed:.6f}")
-
-
-def _foreign(orbitals: "Orbitals", output: str, cause: str) -> InputError:
-    name = orbitals.files[-1] if orbitals.files else output
-    return InputError(name, f"{cause}, so it is of another run than {output}; give the files of one job")
+    if own is None or printed is None or abs(own - printed) <= TOTAL_TOLERANCE:
+        return orbitals
+    cause = f"the orbitals' energy is {own:.6f} hartree, and the printed one {printed:.6f}"
+    return replace(orbitals, warnings=(f"{cause}; make sure that all files come from one run",))

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from xasquad.errors import InputError
+from xasquad.intensity.beam import describe_beam
 from xasquad.intensity.transitions import ALL_TERMS, Transitions
 from xasquad.readers.delimited import read_table
 from xasquad.readers.source import Source
@@ -19,6 +20,7 @@ from xasquad.units import Array
 REQUIRED = ("energy_ev", "f")
 _SIGNATURE = re.compile(r"xasquad-\w+/(\d{1,9}) \(xasquad [^)]*\) ?(.*)")
 _LARGEST_ENERGY_EV = 1e7
+_BEAM_OPTIONS = ("--k", "--polarization", "--average-about")
 
 
 class _Columns(Protocol):
@@ -111,6 +113,7 @@ def read_sticks(source: Source) -> list[Transitions]:
                 pairs=text.get("pairs"),
                 edge=min(edges) if len(edges) == 1 else None,
                 edges=text["edge"] if len(edges) > 1 else None,
+                orientation=describe_beam(*(setting(settings, option) for option in _BEAM_OPTIONS)),
                 ground_energy=float(np.nanmax(known["ground_hartree"])) if "ground_hartree" in known else None,
                 emission="--emission" in settings.split(),
                 extras={column: values for column, values in known.items() if column.startswith(SHARE_PREFIXES)},
@@ -120,6 +123,12 @@ def read_sticks(source: Source) -> list[Transitions]:
             )
         )
     return runs
+
+
+def setting(settings: str, option: str) -> str | None:
+    """The value with which a table was made; empty for a switch, and None if the option was not given."""
+    match = re.search(rf"(?:^| ){option}(?: '([^']*)'| (?!--)(\S+)|(?= |$))", settings)
+    return (match[1] or match[2] or "") if match else None
 
 
 def _decoded(cells: list[str], decode: Any) -> list[str]:

@@ -15,6 +15,7 @@ from xasquad.units import Array
 TRIAL_WIDTHS = (0.25, 0.5, 1.0, 2.0, 4.0)  # times the given width
 WIDTH_BOUNDS = (0.02, 50.0)
 CANDIDATES = 4
+LARGEST_SHIFT = 0.15  # of the measured energy; non-relativistic DFT is up to 13 % low
 MOST_TRIALS = 400_000
 EDGE_WINDOW = (-20.0, 5.0)  # around the steepest rise, where no window is given for a whole edge
 
@@ -82,6 +83,8 @@ def align(
         warnings.append(f"a shift of {rivals[0]:+.2f} eV fits almost as well; look at the figure, or widen the window")
     if residual > 0.1:
         warnings.append(f"the alignment leaves {residual:.0%} of the measured signal unexplained; look at the figure")
+    if abs(best[0]) > LARGEST_SHIFT * abs(x.mean()):
+        warnings.append(f"a shift of {best[0]:+.0f} eV is more than any method errs; are both spectra of one edge?")
     rms = float(np.sqrt(residual * (y @ y) / len(y)))
     return Alignment(float(best[0]), float(curve @ y / (curve @ curve)), factor, window, residual, rms, tuple(warnings))
 
@@ -89,10 +92,11 @@ def align(
 def _default_window(measured: Measurement, warnings: list[str]) -> tuple[float, float]:
     """All of a spectrum of peaks. A calculation has no continuum, so of a whole edge only the onset."""
     x, y = measured.energy_ev, measured.mu
-    tenth = max(len(x) // 10, 1)
-    if x[-1] - x[0] < 2 * np.ptp(EDGE_WINDOW) or np.median(y[-tenth:]) - np.median(y[:tenth]) < 0.3 * np.ptp(y):
-        return float(x[0]), float(x[-1])
     edge = float(x[np.argmax(np.interp(x + 1, x, y) - np.interp(x - 1, x, y))])
+    # Near the edge, since raw mu may fall back to its first value by the end of a long scan.
+    before, after = (np.median(np.interp(edge + side * np.linspace(20, 80, 61), x, y)) for side in (-1, 1))
+    if x[-1] - x[0] < 2 * np.ptp(EDGE_WINDOW) or after - before < 0.3 * np.ptp(y):
+        return float(x[0]), float(x[-1])
     window = edge + EDGE_WINDOW[0], edge + EDGE_WINDOW[1]
     warnings.append(
         f"the measurement has an edge step, so the fit used {window[0]:.1f}:{window[1]:.1f} eV; "

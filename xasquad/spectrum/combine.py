@@ -1,7 +1,8 @@
 """Several runs as overlaid spectra, or as one."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import exp
 
 from xasquad.errors import InputError, MissingDataError, UsageError
@@ -12,6 +13,7 @@ from xasquad.units import HARTREE_PER_KELVIN
 MODES = ("overlay", "stack", "sum", "average", "boltzmann", "difference")
 SEPARATE = ("overlay", "stack")
 MOST_STICKS = 20_000  # a sum keeps its true sticks up to here
+CONFORMER_GAP = 0.2  # hartree; ground states further apart are hardly one molecule by one method
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,12 @@ def combine(
     """
     held: list[Sticks] = []
     first: Transitions | None = None
+    doubts: dict[str, str] = {}
     total = lowest = 0.0
     given = count = waiting = 0
     for given, run in enumerate(runs, 1):
         if how.weights is not None and given > len(how.weights):
-            raise UsageError(f"there are more runs than the {len(how.weights)} weights; give one for each run")
+            raise UsageError(f"there are more runs than weights ({len(how.weights)}); give one for each run")
         if run is None:
             continue
         first = first or run
@@ -52,6 +55,7 @@ def combine(
         weight = 1.0 if how.weights is None else how.weights[given - 1]
         if how.mode not in SEPARATE:
             _check_like(first, run, how)
+            doubts = _doubts(first, run, how) | doubts
         if how.mode == "difference" and given > 1:
             weight = -weight
         if how.mode == "boltzmann":
@@ -66,11 +70,11 @@ def combine(
         if width and how.mode not in SEPARATE and waiting > MOST_STICKS and count > 1:
             held, waiting, details = [condensed(joined("", held), width)], 0, False
     if how.weights is not None and given < len(how.weights):
-        raise UsageError(f"there are {len(how.weights)} weights for {given} runs; give one for each run")
+        raise UsageError(f"there are more weights ({len(how.weights)}) than runs ({given}); give one for each run")
     if how.mode == "difference" and count < given:
         return []
     if not held or how.mode in SEPARATE:
-        return held
+        return _told_apart(held)
     if how.mode == "difference" and given != 2:
         raise UsageError(f"a difference needs exactly two runs, not {given}")
     label = f"{held[0].label} − {held[-1].label}" if how.mode == "difference" and len(held) == 2 else None
@@ -80,7 +84,36 @@ def combine(
         if total <= 0:
             raise UsageError("the weights of an average must add up to more than zero")
         result = result.scaled(1 / total)
-    return [result]
+    return [replace(result, warnings=tuple(doubts.values()))]
+
+
+def _told_apart(spectra: list[Sticks]) -> list[Sticks]:
+    """Tables of one run, made with different options, all bear that run's name."""
+    counts = Counter(sticks.label for sticks in spectra)
+    kinds = Counter((sticks.label, sticks.orientations) for sticks in spectra)
+    named = []
+    for number, sticks in enumerate(spectra, 1):
+        alone = kinds[sticks.label, sticks.orientations] == 1
+        mark = (sticks.orientations[0] or "isotropic") if alone else f"input {number}"
+        named.append(replace(sticks, label=f"{sticks.label} ({mark})") if counts[sticks.label] > 1 else sticks)
+    return named
+
+
+def _doubts(first: Transitions, run: Transitions, how: Combination) -> dict[str, str]:
+    """Warnings by their kind, so that each is given once."""
+    found = {}
+    if first.form and run.form and first.form != run.form and how.mode != "difference":
+        found["form"] = (
+            f"{run.source} has its dipole in {run.form} form, and {first.source} in {first.form} form; "
+            "ask for one with --dipole"
+        )
+    gap = abs(first.ground_energy - run.ground_energy) if first.ground_energy and run.ground_energy else 0.0
+    if how.mode == "boltzmann" and gap > CONFORMER_GAP:
+        found["energy"] = (
+            f"{run.source} and {first.source} lie {gap:.3g} hartree apart, so only the lower one counts; "
+            "Boltzmann weights need one molecule and one method"
+        )
+    return found
 
 
 def _reduced_energy(run: Transitions, how: Combination) -> float:

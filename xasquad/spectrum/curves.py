@@ -39,6 +39,7 @@ class Broadening:
     step: float | None = None
     unit: str = "f"
     normalize: str | None = None
+    top: float | None = None  # without a range: show only this much below the highest stick
 
     def line_shape(self, sticks: Sticks, factor: float = 1.0) -> LineShape:
         """With the width, though not the lifetime, multiplied by `factor`."""
@@ -106,7 +107,9 @@ class Spectrum:
         """The level, width and shift, as a caption states them."""
         levels = dict.fromkeys(level for curve in self.curves for level in curve.sticks.levels)
         shapes = dict.fromkeys(str(curve.shape) for curve in self.curves)
-        return [f"level {' and '.join(levels)}", f"shift {self.shift:+.2f} eV", *shapes]
+        beams = dict.fromkeys(each for curve in self.curves for each in curve.sticks.orientations)
+        oriented = [beam or "isotropic" for beam in beams if any(beams)]
+        return [f"level {' and '.join(levels)}", f"shift {self.shift:+.2f} eV", *oriented, *shapes]
 
     def fit_report(self) -> str | None:
         if (fit := self.alignment) is None:
@@ -123,7 +126,7 @@ def make_spectrum(spectra: Sequence[Sticks], how: Broadening, comparison: Compar
     if how.unit != "f" and any(sticks.emission for sticks in spectra):
         raise UsageError("emission has no cross-section or absorptivity; leave out --unit")
     measured = comparison.measured if comparison else None
-    warnings: list[str] = []
+    warnings = [text for sticks in spectra for text in sticks.warnings]
     alignment = None
     if comparison and comparison.align:
         if comparison.fit_width and how.width is None:
@@ -205,7 +208,7 @@ def _grid(
         low, high = how.range
         if not any(low - 3 * width < sticks.span[1] and sticks.span[0] < high + 3 * width for sticks in spectra):
             span = f"{min(s.span[0] for s in spectra):.1f} to {max(s.span[1] for s in spectra):.1f} eV"
-            warnings.append(f"the transitions lie from {span}, outside the range; change --range or --shift")
+            warnings.append(f"the transitions lie from {span}, outside the range asked for; change that, or --shift")
         if how.step is None:
             step = min(step, _round_step((high - low) / 20))
     else:
@@ -215,7 +218,8 @@ def _grid(
             gaussian, lorentzian = shape.widened(shape.growth.added(outermost) if shape.growth else 0.0)
             margin = 4 * total_width(gaussian, lorentzian) + 6 * np.asarray(lorentzian)
             ends.extend(outermost + margin * np.array([-1, 1]))
-        low, high = np.floor(min(ends) / step) * step, np.ceil(max(ends) / step) * step
+        lowest = min(ends) if how.top is None else max(min(ends), min(s.span[1] for s in spectra) - how.top)
+        low, high = np.floor(lowest / step) * step, np.ceil(max(ends) / step) * step
     count = np.floor((high - low) / step + 1e-6) + 1
     if not 2 <= count <= limits.GRID_POINTS:
         raise UsageError(

@@ -32,6 +32,8 @@ class Sticks:
     parts: Mapping[str, Array] = field(default_factory=dict)
     details: tuple[str, ...] | None = None
     lattice: float | None = None
+    orientations: tuple[str | None, ...] = (None,)
+    warnings: tuple[str, ...] = ()
 
     def scaled(self, factor: float) -> "Sticks":
         return replace(self, f=self.f * factor, parts={name: part * factor for name, part in self.parts.items()})
@@ -59,6 +61,7 @@ def sticks_of(transitions: Transitions, split: str | None = None, details: bool 
         emission=transitions.emission,
         parts=parts,
         details=tuple(_describe(transitions, row) for row in np.flatnonzero(known).tolist()) if details else None,
+        orientations=(transitions.orientation,),
     )
 
 
@@ -122,6 +125,7 @@ def joined(label: str, many: Sequence[Sticks]) -> Sticks:
         parts={name: np.concatenate([s.parts.get(name, np.zeros(len(s.f))) for s in many]) for name in names},
         details=tuple(text for sticks in many for text in sticks.details or ()) if described else None,
         lattice=next((sticks.lattice for sticks in many if sticks.lattice), None),
+        orientations=tuple(dict.fromkeys(each for sticks in many for each in sticks.orientations)),
     )
 
 

@@ -4,12 +4,23 @@ import numpy as np
 
 from xasquad.units import Array
 
+CANCELLED = 0.1  # a sum that is less of its parts' sizes than this has no meaningful centroid
+
+
+def _centroid(moment: float, total: float, size: float, window: tuple[float, float]) -> float:
+    centroid = moment / total if abs(total) > CANCELLED * size else np.nan
+    return centroid if window[0] - 1e-6 <= centroid <= window[1] + 1e-6 else np.nan
+
 
 def stick_sum(energy: Array, f: Array, window: tuple[float, float]) -> tuple[int, float, float]:
-    """The number of sticks in the window, their summed f, and their centroid (NaN if the sum is zero)."""
+    """The number of sticks in the window, their summed f, and their centroid (NaN if the strengths cancel)."""
     inside = (energy >= window[0]) & (energy <= window[1])
     total = float(f[inside].sum())
-    return int(inside.sum()), total, float(energy[inside] @ f[inside]) / total if total else np.nan
+    return (
+        int(inside.sum()),
+        total,
+        _centroid(float(energy[inside] @ f[inside]), total, float(np.abs(f[inside]).sum()), window),
+    )
 
 
 def curve_area(energy: Array, intensity: Array, window: tuple[float, float]) -> tuple[float, float]:
@@ -19,4 +30,4 @@ def curve_area(energy: Array, intensity: Array, window: tuple[float, float]) -> 
     x = np.concatenate([[window[0]], energy[(energy > window[0]) & (energy < window[1])], [window[1]]])
     y = np.interp(x, energy, intensity)
     area = float(np.trapezoid(y, x))
-    return area, float(np.trapezoid(x * y, x)) / area if area else np.nan
+    return area, _centroid(float(np.trapezoid(x * y, x)), area, float(np.trapezoid(np.abs(y), x)), window)

@@ -14,7 +14,7 @@ VERSION = 1
 ROWS_AT_ONCE = 4096
 # A column of a block: numbers, texts, one value for all rows, or None if unknown.
 Column = Array | Sequence[str] | str | float | None
-TEXT_COLUMNS = frozenset({"source", "level", "label", "hole", "edge", "form", "pairs", "origin", "population"})
+TEXT_COLUMNS = frozenset({"source", "level", "label", "hole", "edge", "form", "pairs", "origin", "population", "part"})
 WHOLE_COLUMNS = frozenset({"state", "count"})
 
 

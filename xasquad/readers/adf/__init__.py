@@ -9,7 +9,7 @@ from xasquad.readers.adf.states import SPIN_ORBIT_ADVICE, printed_store
 from xasquad.readers.adf.text import bond_energy, last_atoms, read_text
 from xasquad.readers.common import beside, plain_name, recompute_or_keep
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.same_run import require_total_energy
+from xasquad.readers.same_run import held_against_total_energy
 from xasquad.readers.source import COMPRESSED_SUFFIXES, Source
 
 if TYPE_CHECKING:
@@ -39,8 +39,7 @@ def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     from xasquad.readers.adf.companion import orbitals_from_companions
 
     orbitals = orbitals_from_companions(paths, source.name, last_atoms(source), options)
-    require_total_energy(orbitals, bond_energy(source, 0, source.size), source.name)
-    return orbitals
+    return held_against_total_energy(orbitals, bond_energy(source, 0, source.size))
 
 
 def _keyed_files(source: Source, options: ReadOptions) -> list[Path]:

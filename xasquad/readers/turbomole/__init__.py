@@ -9,7 +9,7 @@ from xasquad.errors import MissingDataError
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import find_companion, no_states, recompute_or_keep
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.same_run import require_total_energy
+from xasquad.readers.same_run import held_against_total_energy
 from xasquad.readers.source import Source
 from xasquad.readers.state_sets import read_set
 from xasquad.readers.turbomole import escf, ricc2
@@ -71,5 +71,4 @@ def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
         raise MissingDataError(source.name, "it lists no atoms; give the output of dscf, ridft or escf")
     header = read_header(source, *spans[-1])
     orbitals = read_folder(Folder(source, options, header), header).orbitals
-    require_total_energy(orbitals, escf.ground_energy(source, *spans[-1]), source.name)
-    return orbitals
+    return held_against_total_energy(orbitals, escf.ground_energy(source, *spans[-1]))
