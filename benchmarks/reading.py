@@ -4,6 +4,7 @@ Usage: python benchmarks/reading.py ORCA_OUTPUT
 The published figures use the 2.7 MB ROCIS output examples/AB_4.0A.out of caraortizmah/x-ray_scripting_out.
 """
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,8 @@ from xasquad.moments.tensors import from_gradients
 if len(sys.argv) != 2:
     raise SystemExit(__doc__)
 log = Path(sys.argv[1]).resolve()
+# As pip does for cclib. An editable install may have no bytecode.
+compileall.compile_dir(Path(xasquad.__file__).parent, quiet=1)
 XASQUAD = [Path(sys.executable).with_name("xasquad"), "--quiet"]
 CCLIB = [sys.executable, "-c", "import sys, cclib\nfor name in sys.argv[1:]: cclib.io.ccread(name, loglevel=50)"]
 

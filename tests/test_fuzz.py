@@ -1,7 +1,7 @@
 """Cut and altered stores, tables, configs and checkpoints give rows or one message, never a traceback."""
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from running import CUCL4, TICL4, run
 from support import DATA, ROOT
@@ -56,6 +56,7 @@ def test_stores(command, edits):
 
 @pytest.mark.parametrize("suffix", ["txt", "csv", "json"])
 @given(edits=EDITS)
+@example(edits=[(0.8671875, 0, b"9" * 30)])
 def test_tables(suffix, edits):
     options = ("--split", "term", "--combine", "boltzmann", "--range", "2415:2440")
     rows_or_one_message("spectrum", *options, stdin=altered(FORMATS / f"transitions_v1.{suffix}", edits))
@@ -71,6 +72,7 @@ def test_configs(tmp_path, path, edits):
 
 
 @given(st.floats(0, 1), st.binary(min_size=1, max_size=8), st.booleans())
+@example(0.41125190670570755, b"\x00`", False)
 def test_checkpoints(place, junk, in_molecule):
     data = CUCL4.read_bytes()
     first = data.index(b'"_atm"') if in_molecule else 0

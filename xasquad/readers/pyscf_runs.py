@@ -119,6 +119,8 @@ def _orbitals(name: str, molecule: dict[str, Any], mo_coeff: Any, mo_occ: Any, m
             scales = np.concatenate([np.diag(shell_transform(shell.momentum, False)) for shell in shells])
             coefficients = coefficients / scales[:, None]
         energies = np.asarray(mo_energy[spin] if np.ndim(mo_energy[0]) else mo_energy, dtype=float)
+        if not all((np.abs(values) < 1e15).all() for values in (coefficients, energies, occupations)):
+            raise InputError(name, "the orbitals hold values that are no numbers; run the SCF again")
         sets.append(OrbitalSet(coefficients, np.asarray(occupations, dtype=float), energies))
     return Orbitals(atoms, basis, tuple(sets), ground_energy=float(e_tot))
 
@@ -142,6 +144,7 @@ def _active(name: str, occupations: Array, frozen: Any, shape: tuple[int, ...]) 
     return holes, particles
 
 
+@np.errstate(invalid="ignore", over="ignore")  # amplitudes that are no numbers fail the test of their norm
 def _store(
     provenance: Provenance, orbitals: Orbitals, energy: Array, xy: Sequence[Any], frozen: Any, singlet: bool
 ) -> MomentStore:

@@ -81,7 +81,10 @@ def read_sticks(source: Source) -> list[Transitions]:
     optional = [f"f_{term}" for term in ALL_TERMS] + ["f_length", "ground_hartree"]
     optional += [name for name in table.names if version and name.startswith(SHARE_PREFIXES)]
     numbers = {name: table.numbers(name, allow_missing=True) for name in optional if table.has(name)}
-    states = table.numbers("state").astype(int) if version and table.has("state") else np.arange(1, len(f) + 1)
+    states = table.numbers("state") if version and table.has("state") else np.arange(1, len(f) + 1)
+    if np.abs(states).max() > 1e15:
+        raise source.error("a state's number is impossibly large; write the table again")
+    states = states.astype(int)
 
     # A run that was given twice repeats its state numbers, and stays two runs.
     groups: dict[tuple[str, int], list[int]] = {}
