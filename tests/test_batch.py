@@ -156,9 +156,11 @@ def test_a_cluster_gives_the_same_rows_although_a_worker_is_killed(tmp_path):
     assert (child.returncode, rows, stderr) == (1, local.stdout, local.stderr)
 
 
-@pytest.mark.parametrize("dead", ["snap3.out", "3/snap1.out", "other/h2s.out"])
+@pytest.mark.parametrize("dead", ["1/snap3.out", "3/snap1.out", "other/h2s.out"])
 def test_a_dead_job_in_a_folder_fails_the_batch(tmp_path, dead):
-    shutil.copy(H2S, tmp_path / "snap1.out")
+    (tmp_path / "1" / "preparation").mkdir(parents=True)
+    (tmp_path / "1" / "preparation" / "snap1.out").write_text("another tool's log\n")
+    shutil.copy(H2S, tmp_path / "1" / "snap1.out")
     (tmp_path / "install.log").write_text("no run\n")
     (tmp_path / dead).parent.mkdir(exist_ok=True)
     (tmp_path / dead).touch()

@@ -109,3 +109,9 @@ def test_the_emission_preset_shows_the_valence_lines():
     highest = table("compute", CUCL4, "--emission")["energy_ev"].max()
     energy = table("spectrum", CUCL4, "--config", "valence-to-core")["energy_ev"]
     assert energy[0] == pytest.approx(highest - 30, abs=0.2) and energy[-1] > highest
+
+
+@pytest.mark.parametrize("preset", sorted(presets()))
+def test_origins_serves_every_preset(preset):
+    rows = table("origins", TIF4, "--config", preset)
+    assert_allclose(rows["f"], rows["f"][0], rtol=1e-4)

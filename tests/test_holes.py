@@ -73,11 +73,26 @@ def test_each_line_has_its_terms_about_its_own_atom(tmp_path):
     assert "to `extract`" in refusal("compute", tmp_path / "lines.json", "--absorber", "Cl2")
 
 
+def test_every_emission_line_is_of_the_k_edge(tmp_path):
+    solved("C 0 0 0; O 0 0 1.13", (0,), 1, tmp_path / "co.chk")
+    rows = table("compute", tmp_path / "co.chk", "--emission")
+    assert rows["energy_ev"].min() < 270 and set(rows["edge"]) == {"O-K"}  # the first line starts from the C 1s
+    width = f"Lorentzian {xraydb.core_width('O', 'K'):.3g}"
+    assert width in run("spectrum", tmp_path / "co.chk", "--config", "valence-to-core").stdout
+
+
+def test_holes_of_unknown_spread_share_one_origin():
+    states = replace(chlorine().states, hole_atoms=[0, 1], hole_spread=None)
+    unknown = xasquad.compute(replace(chlorine(), states=states))
+    assert_allclose(unknown.terms["Q2"], xasquad.compute(chlorine(), origin="Cl1").terms["Q2"])
+    assert "about Cl1" in unknown.notes[0]
+
+
 def test_rows_of_two_edges_keep_their_own(tmp_path):
     path = saved(tmp_path, xasquad.from_pyscf(solved("C 0 0 0; O 0 0 1.13", (0, 1), 22)))
     rows = table("compute", path)
     assert rows["edge"] == ["O-K" if energy > 500 else "C-K" for energy in rows["energy_ev"]]
-    assert "one known absorption edge" in refusal("spectrum", path, "--lifetime", "auto")
+    assert "C-K and O-K" in refusal("spectrum", path, "--lifetime", "auto")
     assert "one known absorption edge" in refusal("spectrum", "--lifetime", "auto", stdin=run("compute", path).stdout)
 
 

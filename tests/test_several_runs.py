@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from running import FERROCENE, H2S, TICL4, TIF4, parse, refusal, run, sticks_file, table
+from support import corpus
 
 import xasquad
 from xasquad.intensity.transitions import Transitions
@@ -188,3 +189,13 @@ def test_raw_mu_that_falls_after_its_edge_is_fitted_at_the_onset():
     result = make_spectrum(sticks, Broadening(2.0), Comparison(Measurement(x, mu), align=True))
     assert result.alignment.window == pytest.approx((7105, 7130), abs=0.3)
     assert any("of one edge" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "edge_ev"),
+    [("Cr_K_K2CrO4.xdi", 5989), ("Fe_K_Fe2O3.xmu", 7112), ("Mn_K_CpMnCO3.dat", 6539), ("S_K_Na2SO3.xdi", 2472)],
+)
+def test_a_raw_scan_is_fitted_around_its_tabulated_edge(name, edge_ev):
+    report = run("integrate", FERROCENE, "--measured", corpus(f"measured/{name}"), "--align").stderr
+    low, high = map(float, report.split("aligned in ")[1].split()[0].split(":"))
+    assert low < edge_ev < high < low + 26

@@ -49,6 +49,12 @@ def test_a_table_accepts_the_options_that_made_it():
     )
 
 
+@pytest.mark.parametrize("name", ["Ti", "ti1"])
+def test_a_table_accepts_the_absorber_that_it_has(name):
+    rows = table("integrate", "--absorber", name, stdin=run("compute", TIF4).stdout)
+    assert rows["f"][0] == pytest.approx(table("compute", TIF4)["f"].sum())
+
+
 def test_printed_never_gives_what_xasquad_computed(tmp_path):
     run("extract", TIF4, "--level", "exact", "-o", tmp_path / "store.json")
     assert "exact" not in table("compute", tmp_path / "store.json", "--printed")["level"]

@@ -53,8 +53,9 @@ def _runs_below(top: str, emission: bool) -> tuple[list[str], list[str]]:
     )
 
 
-def _series(name: str) -> str:
-    return re.sub(r"[0-9]+", "0", os.path.basename(name))
+def _series(name: str) -> tuple[int, str]:
+    """Runs of one series lie equally deep, and their names differ in digits alone."""
+    return len(Path(name).parts), re.sub(r"[0-9]+", "0", os.path.basename(name))
 
 
 def _refuse_folder(error: OSError) -> None:

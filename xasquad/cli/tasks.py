@@ -72,7 +72,7 @@ class Task:
             "--polarization": request.polarization,
             "--average-about": request.average_about,
             "--population": self.population,
-            "--absorber": reading.absorber,
+            "--absorber": None if _has_absorber(run, reading.absorber or "") else reading.absorber,
             "--job": reading.job,
             "--spin-free": reading.spin_free,
             "--printed": reading.printed,
@@ -88,6 +88,12 @@ class Task:
             if value and (made_with is None if value is True else made_with != str(value)):
                 raise UsageError(f"{name}: {option} cannot change a finished table; give it to `compute` instead")
         return run
+
+
+def _has_absorber(run: Transitions, name: str) -> bool:
+    """Whether every row already belongs to that element or atom."""
+    holes = {hole.lower() for hole in run.holes or () if hole}
+    return holes == {name.lower()} or (run.edge or "").lower().startswith(f"{name.lower()}-")
 
 
 def is_local(name: str) -> bool:

@@ -1,5 +1,7 @@
 """One-electron emission lines from ground-state orbitals, in the frozen-orbital picture."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xasquad import elements
@@ -52,9 +54,11 @@ def emission_store(orbitals: Orbitals, absorber: str | None, name: str, program:
         notes=() if absorber else (f"the hole is put on {wanted}, the heaviest element; --absorber names another",),
     )
     try:
-        return with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)), orbitals.files)
+        store = with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)), orbitals.files)
     except MismatchError as error:
         raise InputError(name, f"{error}; write the orbital file again") from None
+    # A line's energy does not tell its edge: one from a neighbour's 1s lies far below it.
+    return replace(store, states=replace(store.states, edges=(f"{atoms.symbol(absorbers[0])}-K",) * len(energies)))
 
 
 def _holes_and_donors(

@@ -98,7 +98,7 @@ def find_absorber(store: MomentStore) -> Absorber:
 def own_atoms(store: MomentStore) -> Array | None:
     """Each state's own absorber, if they differ and every hole sits on one atom."""
     holes, spread = store.states.hole_atoms, store.states.hole_spread
-    if holes is None or len(store.absorbers) < 2 or (spread is not None and spread.any()):
+    if holes is None or spread is None or spread.any() or len(store.absorbers) < 2:
         return None
     return np.where(holes < 0, store.absorbers[0], holes)
 

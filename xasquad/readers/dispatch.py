@@ -67,7 +67,7 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
     explained = options.printed or any(text.startswith(NOT_RECOMPUTED) for text in store.warnings)
     for companion in map(Path, () if explained else options.companions):
         if companion not in used:
-            yield f"{companion} was not used; it is of another run, or of no kind that this one needs"
+            yield f"{companion} was not used; this run does not need it, or it does not fit"
 
 
 def _with_absorber(store: MomentStore, name: str) -> MomentStore:

@@ -36,8 +36,10 @@ def require_orbital_energies(orbitals: "Orbitals", printed: Sequence[float], out
     for energy in printed if known else ():
         # Fixed columns keep five digits of deep levels.
         if np.abs(np.concatenate(known) - energy).min() > ORBITAL_TOLERANCE + 1e-4 * abs(energy):
-            cause = f"it has no orbital at {energy:.4f} hartree, as {output} prints, so it is of another run"
-            raise InputError((output, *orbitals.files)[-1], f"{cause}; give the files of one job")
+            cause = (
+                f"it has no orbital at {energy:.4f} hartree, as {output} last prints, so it is of another run or step"
+            )
+            raise InputError((output, *orbitals.files)[-1], f"{cause}; name the file of the last SCF with --with")
 
 
 def held_against_total_energy(orbitals: "Orbitals", printed: float | None) -> "Orbitals":

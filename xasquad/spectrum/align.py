@@ -16,6 +16,7 @@ TRIAL_WIDTHS = (0.25, 0.5, 1.0, 2.0, 4.0)  # times the given width
 WIDTH_BOUNDS = (0.02, 50.0)
 CANDIDATES = 4
 LARGEST_SHIFT = 0.15  # of the measured energy; non-relativistic DFT is up to 13 % low
+SMALLEST_STEP = 0.15  # of the signal's span; a sulfite's white line is four times its step
 MOST_TRIALS = 400_000
 EDGE_WINDOW = (-20.0, 5.0)  # around the steepest rise, where no window is given for a whole edge
 
@@ -93,9 +94,11 @@ def _default_window(measured: Measurement, warnings: list[str]) -> tuple[float, 
     """All of a spectrum of peaks. A calculation has no continuum, so of a whole edge only the onset."""
     x, y = measured.energy_ev, measured.mu
     edge = float(x[np.argmax(np.interp(x + 1, x, y) - np.interp(x - 1, x, y))])
-    # Near the edge, since raw mu may fall back to its first value by the end of a long scan.
-    before, after = (np.median(np.interp(edge + side * np.linspace(20, 80, 61), x, y)) for side in (-1, 1))
-    if x[-1] - x[0] < 2 * np.ptp(EDGE_WINDOW) or after - before < 0.3 * np.ptp(y):
+    # Raw mu slopes so much that the step shows only above the line that leads up to it.
+    offsets = np.linspace(-80, 80, 641)
+    near = np.interp(edge + offsets, x, y)
+    near -= np.polyval(np.polyfit(offsets[offsets < -20], near[offsets < -20], 1), offsets)
+    if x[-1] - x[0] < 2 * np.ptp(EDGE_WINDOW) or np.median(near[offsets > 20]) < SMALLEST_STEP * np.ptp(near):
         return float(x[0]), float(x[-1])
     window = edge + EDGE_WINDOW[0], edge + EDGE_WINDOW[1]
     warnings.append(

@@ -60,8 +60,9 @@ class Broadening:
         edge = sticks.edges[0] if len(sticks.edges) == 1 else None
         width = core_hole_width(edge) if edge else None
         if width is None:
-            cause = "--lifetime auto needs one known absorption edge; give the width, such as --lifetime 1.25eV"
-            raise MissingDataError(sticks.label, cause)
+            found = " and ".join(name or "an unknown one" for name in sticks.edges)
+            cause = f"--lifetime auto needs one known absorption edge, and the rows have {found}"
+            raise MissingDataError(sticks.label, f"{cause}; give the width, such as --lifetime 1.25eV")
         return width
 
 
