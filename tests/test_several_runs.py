@@ -10,6 +10,7 @@ from support import corpus
 
 import xasquad
 from xasquad.intensity.transitions import Transitions
+from xasquad.readers.measured import read_measured
 from xasquad.spectrum.combine import MOST_STICKS, Combination, combine
 from xasquad.spectrum.curves import Broadening, Comparison, make_spectrum
 from xasquad.spectrum.measurement import Measurement
@@ -196,6 +197,8 @@ def test_raw_mu_that_falls_after_its_edge_is_fitted_at_the_onset():
     [("Cr_K_K2CrO4.xdi", 5989), ("Fe_K_Fe2O3.xmu", 7112), ("Mn_K_CpMnCO3.dat", 6539), ("S_K_Na2SO3.xdi", 2472)],
 )
 def test_a_raw_scan_is_fitted_around_its_tabulated_edge(name, edge_ev):
-    report = run("integrate", FERROCENE, "--measured", corpus(f"measured/{name}"), "--align").stderr
-    low, high = map(float, report.split("aligned in ")[1].split()[0].split(":"))
+    scan = read_measured(corpus(f"measured/{name}"))
+    positive = Comparison(Measurement(scan.energy_ev, scan.mu - scan.mu.min()), align=True)
+    sticks = [sticks_of(xasquad.compute(xasquad.read(FERROCENE)))]
+    low, high = make_spectrum(sticks, Broadening(1.0), positive).alignment.window
     assert low < edge_ev < high < low + 26
