@@ -4,11 +4,8 @@ import os
 import subprocess
 import time
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
-
-ROOT = Path(__file__).resolve().parent.parent
 
 
 def seconds(work, repeats=3):

@@ -12,11 +12,11 @@ import click
 import yaml
 
 from xasquad import limits
+from xasquad.cli.output import INPUTS_KEY
 from xasquad.errors import InputError, UsageError
 from xasquad.readers.source import Source
 
 VERSION = 1
-INPUTS_KEY = "xasquad.config"  # in the context's `meta`: the files that no output may overwrite
 _PACKAGE = Path(__file__).resolve().parent.parent
 _NULLS = ("", "~", "null", "Null", "NULL")
 

@@ -3,6 +3,7 @@
 import click
 
 from xasquad.cli import options, params
+from xasquad.cli.output import Output
 from xasquad.errors import UsageError
 from xasquad.plot.style import COLUMN_WIDTHS_MM, FIGURE_KINDS, Appearance
 
@@ -38,10 +39,10 @@ def figure_kind(path: str | None) -> str | None:
     return suffix if suffix in FIGURE_KINDS else None
 
 
-def split_destination(destination: options.Destination) -> tuple[str | None, str | None, str | None]:
-    """The table's file, and the figure's file and kind. With a figure, the table goes to standard output."""
+def split_destination(destination: options.Destination) -> tuple[Output, Output, str | None]:
+    """The table's output, and the figure's output and kind. With a figure, the table goes to standard output."""
     path = destination.output
     if path and path.lower().endswith((".html", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")):
         raise UsageError(f"{path}: this command draws {', '.join(FIGURE_KINDS)}; give -o one of these suffixes")
     kind = figure_kind(path)
-    return (None, path, kind) if kind else (path, None, None)
+    return Output(None if kind else path), Output(path if kind else None, figure=True), kind

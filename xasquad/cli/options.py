@@ -14,7 +14,7 @@ from xasquad.cli import params
 from xasquad.errors import UsageError
 from xasquad.intensity.beam import make_beam, names_atoms, parse_numbers
 from xasquad.intensity.calculator import Request
-from xasquad.moments.store import FORMS, LEVELS
+from xasquad.moments.store import FORMS, LEVELS, POPULATIONS
 from xasquad.readers.options import ReadOptions
 from xasquad.tables.writer import FORMATS
 
@@ -158,7 +158,7 @@ ORIGIN = click.option(
 )
 DIPOLE = click.option("--dipole", type=params.ChoiceOrNone(FORMS), help="The form of the dipole term.")
 POPULATION = click.option(
-    "--population", type=click.Choice(("lowdin", "mulliken")), default="lowdin", help="For the acceptor's shares."
+    "--population", type=click.Choice(POPULATIONS), default="lowdin", help="For the acceptor's shares."
 )
 BEAM = (
     click.option("--k", metavar="DIRECTION", help="The beam on an oriented sample: X,Y,Z, z, or two atoms (Fe1-N3)."),

@@ -5,7 +5,6 @@ import numpy as np
 
 from xasquad.cli import figures, options, single
 from xasquad.cli.console import reporting
-from xasquad.cli.output import Output
 from xasquad.intensity.calculator import Request
 from xasquad.intensity.origins import origin_table
 from xasquad.moments.store import TERMS
@@ -51,8 +50,7 @@ def origins(
       xasquad origins run.out --state 3
       xasquad origins run.out --origin Fe --origin 0,0,-50 -o origins.pdf
     """
-    table_path, figure_path, kind = figures.split_destination(destination)
-    output, figure = Output(table_path), Output(figure_path, figure=True)
+    output, figure, kind = figures.split_destination(destination)
     with reporting(quiet) as console:
         store = single.read_run(file, reading, output, figure)
         table = origin_table(store, request, state, places)

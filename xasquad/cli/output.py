@@ -11,6 +11,7 @@ import click
 
 from xasquad.errors import UsageError
 
+INPUTS_KEY = "xasquad.config"  # in the context's `meta`: the configs, which no output may overwrite
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf", ".html", ".htm", ".jpg", ".jpeg")
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip", ".xlsx")
 
@@ -21,7 +22,7 @@ class Output:
         self._existing = None
         with suppress(OSError, ValueError):
             self._existing = os.stat(self.path) if self.path and os.path.isfile(self.path) else None
-        self.protect([*inputs, *click.get_current_context().meta.get("xasquad.config", ())])
+        self.protect([*inputs, *click.get_current_context().meta.get(INPUTS_KEY, ())])
         if self.path and not figure:
             self._require_place_for_text(self.path)
 

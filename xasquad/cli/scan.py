@@ -5,7 +5,6 @@ import numpy as np
 
 from xasquad.cli import figures, options, params, single
 from xasquad.cli.console import reporting
-from xasquad.cli.output import Output
 from xasquad.errors import UsageError
 from xasquad.intensity.calculator import Request
 from xasquad.intensity.origins import state_index
@@ -49,8 +48,7 @@ def scan(
     """
     if axis is None or request.k is None:
         raise UsageError("a scan needs --axis, and the beam at 0° as --k and --polarization")
-    table_path, figure_path, kind = figures.split_destination(destination)
-    output, figure = Output(table_path), Output(figure_path, figure=True)
+    output, figure, kind = figures.split_destination(destination)
     with reporting(quiet) as console:
         store = single.read_run(file, reading, output, figure)
         rows = np.array([state_index(store, number) for number in states] if states else range(len(store.states)))

@@ -9,7 +9,6 @@ from xasquad.moments.store import Assignment, MomentStore
 from xasquad.moments.wavefunction import Channel, Wavefunction
 from xasquad.units import Array
 
-SCHEMES = ("lowdin", "mulliken")
 MOMENTA = "spdf"  # f stands for f and higher
 LEADING_PAIRS = 3
 SMALLEST_PAIR = 0.05

@@ -13,7 +13,7 @@ from xasquad.intensity.cautions import cautions
 from xasquad.intensity.levels import ORIGIN_DEPENDENT, Values, dipole_strengths, same_point, ways, with_dipole
 from xasquad.intensity.transitions import SHARED_HOLE, Transitions
 from xasquad.moments.absorber import Absorber, find_absorber, one_atom, own_atoms
-from xasquad.moments.store import COMPUTED, FORMS, LEVELS, MomentStore, Strengths
+from xasquad.moments.store import COMPUTED, FORMS, LEVELS, POPULATIONS, MomentStore, Strengths
 from xasquad.moments.tensors import Tensors, displaced
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
 
@@ -38,7 +38,7 @@ class Request:
     population: str = "lowdin"
 
     def __post_init__(self) -> None:
-        for value, known in (self.level, LEVELS), (self.dipole, FORMS), (self.population, ("lowdin", "mulliken")):
+        for value, known in (self.level, LEVELS), (self.dipole, FORMS), (self.population, POPULATIONS):
             if value is not None and value not in known:
                 raise UsageError(f"{value!r} is none of {', '.join(known)}")
         if self.dipole == "length" and (self.level == "exact" or self.compare_exact):
@@ -123,8 +123,7 @@ class Calculator:
             way_out = choice.way_to_more(store)
             if level == "exact" and not store.advice and self.at("second-order", beam):
                 way_out = "give the run itself with its orbital files, or a store made by `extract --level exact`"
-            cause = f"level {level}{sample} needs {choice.NEEDS[level]}, which the files do not give"
-            raise MissingDataError(store.name, f"{cause}; {way_out}")
+            raise choice.level_missing(store, level, way_out, sample)
         if level == "truncated" and values.printed and values.origin is not None and not self.origin_named:
             dipole = dipole_strengths(store, values.form, beam)
             far = not same_point(values.origin, self.origin)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xasquad.errors import MissingDataError
 from xasquad.intensity.levels import ORIGIN_DEPENDENT, SAME_POINT_BOHR, Values
 from xasquad.moments.absorber import Absorber
 from xasquad.moments.store import MomentStore
@@ -82,6 +83,11 @@ def most_trustworthy(candidates: list[Values], store: MomentStore, absorber: Abs
 
 def way_to_more(store: MomentStore) -> str:
     return " ".join(store.advice) or "`xasquad info` lists what the run allows"
+
+
+def level_missing(store: MomentStore, level: str, way_out: str, sample: str = "") -> MissingDataError:
+    cause = f"level {level}{sample} needs {NEEDS[level]}, which the files do not give"
+    return MissingDataError(store.name, f"{cause}; {way_out}")
 
 
 def level_warning(values: Values, store: MomentStore, absorber: Absorber, asked: bool, form: str) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 from xasquad.errors import InputError, MissingDataError, UsageError
 from xasquad.integrals.recompute import with_all_tensors
 from xasquad.intensity.calculator import Calculator, Request, origin_point
-from xasquad.intensity.choice import NEEDS, way_to_more
+from xasquad.intensity.choice import level_missing, way_to_more
 from xasquad.intensity.levels import dipole_strengths
 from xasquad.intensity.multipole import adjusting_shifts, isotropic_terms, multipole_terms
 from xasquad.moments.absorber import own_atoms
@@ -93,8 +93,7 @@ def origin_table(
     complete = all(name in terms for name in TERMS)
     level = "truncated" if not complete else "second-order" if form == "velocity" else "second-order-length"
     if request.level in ("second-order", "second-order-length") and level != request.level:
-        cause = f"level {request.level} needs {NEEDS[request.level]}, which the files do not give"
-        raise MissingDataError(store.name, f"{cause}; {way_to_more(store)}")
+        raise level_missing(store, request.level, way_to_more(store))
     no_total = f"the files lack the cross terms, so there is no total; {way_to_more(store)}"
     return OriginTable(
         state=int(store.states.numbers[index]),

@@ -17,6 +17,7 @@ from xasquad.version import __version__
 
 LEVELS = ("second-order", "exact", "second-order-length", "truncated", "origin-adjusted", "dipole")
 FORMS = ("velocity", "length")
+POPULATIONS = ("lowdin", "mulliken")
 TERMS = ("mu2", "Q2", "m2", "muO", "muM")
 # The level of a printed total that is kept for the record and never passed on.
 UNUSABLE = "unusable"

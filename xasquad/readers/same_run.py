@@ -19,12 +19,12 @@ TOTAL_TOLERANCE = 1e-5
 BLOCK_BYTES = 2**18  # of a list of orbital energies; its start is enough to tell two runs apart
 
 
-def printed_numbers(source: Source, start: int, row: str, stop: str | None = None) -> list[float]:
+def printed_numbers(source: Source, start: int, row: str, stop: str) -> list[float]:
     """The decimal numbers in the group of each `row` from `start` (if that is not −1) up to `stop`."""
     if start < 0:
         return []
     text = source.text(start, min(start + BLOCK_BYTES, source.size)).rpartition("\n")[0]
-    rows = re.findall(row, re.split(stop, text, maxsplit=1)[0] if stop else text, re.MULTILINE)
+    rows = re.findall(row, re.split(stop, text, maxsplit=1)[0], re.MULTILINE)
     # Full columns touch, and then only a minus sign parts them.
     words = re.findall(r"-\d{1,6}\.\d+(?:[DE][-+]\d\d)?", " ".join(rows))
     return [float(word.replace("D", "E")) for word in words]
@@ -33,9 +33,12 @@ def printed_numbers(source: Source, start: int, row: str, stop: str | None = Non
 def require_orbital_energies(orbitals: "Orbitals", printed: Sequence[float], output: str) -> None:
     """Every bound orbital that the output lists must be in the file."""
     known = [each.energies for each in orbitals.sets if each.energies is not None]
-    for energy in printed if known else ():
+    if not known:
+        return
+    levels = np.concatenate(known)
+    for energy in printed:
         # Fixed columns keep five digits of deep levels.
-        if np.abs(np.concatenate(known) - energy).min() > ORBITAL_TOLERANCE + 1e-4 * abs(energy):
+        if np.abs(levels - energy).min() > ORBITAL_TOLERANCE + 1e-4 * abs(energy):
             cause = (
                 f"it has no orbital at {energy:.4f} hartree, as {output} last prints, so it is of another run or step"
             )

@@ -118,7 +118,7 @@ def read_sticks(source: Source) -> list[Transitions]:
                 edges=text["edge"] if len(edges) > 1 else None,
                 orientation=describe_beam(*(setting(settings, option) for option in _BEAM_OPTIONS)),
                 ground_energy=float(np.nanmax(known["ground_hartree"])) if "ground_hartree" in known else None,
-                emission="--emission" in settings.split(),
+                emission=setting(settings, "--emission") is not None,
                 extras={column: values for column, values in known.items() if column.startswith(SHARE_PREFIXES)},
                 warnings=(f"{unknown} rows have no f and are left out of the spectrum",) if unknown else (),
                 files=(source.name,),

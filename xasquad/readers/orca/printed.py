@@ -12,9 +12,10 @@ from xasquad.readers.common import UNFINISHED, no_states, pick_set
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca import columns, job
 from xasquad.readers.orca.emission import per_electron
-from xasquad.readers.orca.tables import CutShortError, Table, aligned, cut_short, last_row, read_table
+from xasquad.readers.orca.tables import Table, aligned, cut_short, last_row, read_table
 from xasquad.readers.orca.titles import EMISSION, ORBITAL_ABSORPTION, STATES, Spectrum, find_spectra
 from xasquad.readers.source import Source
+from xasquad.readers.state_sets import CutShortError
 from xasquad.units import Array
 
 

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from xasquad import limits
-from xasquad.errors import InputError
 from xasquad.readers.numbers import floats
 from xasquad.readers.orca.titles import Title
 from xasquad.readers.source import PIECE_BYTES, Source
+from xasquad.readers.state_sets import CutShortError
 from xasquad.units import EV_PER_HARTREE, WAVENUMBERS_PER_HARTREE, Array
 
 # The label is all that precedes the first decimal number.
@@ -25,10 +25,6 @@ _ROW = re.compile(r"^[ \t]*(\d[-\w.()>'\" ]{0,60}?)[ \t]+(-?\d+\.\d+[ \t].*)", r
 _COMPLEX_MARKS = str.maketrans("(,)", "   ")
 _NO_NUMBER = ("nan", "inf")
 _LARGEST = 1e15
-
-
-class CutShortError(InputError):
-    """The table has no proper end."""
 
 
 class Table(NamedTuple):
