@@ -14,7 +14,7 @@ import numpy as np
 from common import process_mb, report, seconds
 
 import xasquad
-from xasquad.cli.cores import granted_cores
+from xasquad.batch.cores import granted_cores
 from xasquad.moments.store import MomentStore, Provenance, States
 from xasquad.moments.tensors import from_gradients
 

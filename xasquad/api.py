@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from xasquad.errors import UsageError
+from xasquad.files.source import Source
 from xasquad.intensity.beam import Vector
 from xasquad.intensity.calculator import Request, calculate
 from xasquad.intensity.transitions import Transitions
 from xasquad.moments.store import MomentStore
 from xasquad.readers.dispatch import read_source
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 
@@ -66,7 +66,7 @@ def from_pyscf(td: Any) -> MomentStore:
 
 def save(store: MomentStore, path: str | os.PathLike[str]) -> None:
     """Write a store that `read` and every command open like a run. Orbitals are not kept."""
-    from xasquad.atomic import atomic_write
+    from xasquad.files.atomic import atomic_write
     from xasquad.integrals.recompute import with_all_tensors
     from xasquad.moments.file_format import to_text
 

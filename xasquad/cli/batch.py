@@ -3,25 +3,25 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 
+from xasquad.batch.cores import granted_cores
+from xasquad.batch.tasks import Outcome, Task
 from xasquad.cli.console import Console
-from xasquad.cli.cores import granted_cores
 from xasquad.cli.options import Batch
 from xasquad.cli.output import Output
-from xasquad.cli.tasks import Outcome, Task
 from xasquad.errors import UsageError, XasquadError
 from xasquad.intensity.transitions import Transitions
 
 
 def _outcomes(names: Sequence[str], task: Task, batch: Batch, console: Console) -> Iterator[Outcome]:
     if batch.scheduler:
-        from xasquad.cli.cluster import on_cluster
+        from xasquad.batch.cluster import on_cluster
 
-        yield from on_cluster(names, task, batch.scheduler, console)
+        yield from on_cluster(names, task, batch.scheduler, lambda text: console.tell(None, [text]))
     elif len(names) == 1:
         yield task(names[0], console.progress)
     else:
         # Even one job gets a process of its own, so that a crash in a library costs one file.
-        from xasquad.cli.workers import in_processes
+        from xasquad.batch.workers import in_processes
 
         yield from in_processes(names, task, min(batch.jobs or granted_cores(), len(names)))
 

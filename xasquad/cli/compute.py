@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 
 import click
 
+from xasquad.batch.tasks import Task
 from xasquad.cli import options
 from xasquad.cli.batch import each_run
 from xasquad.cli.console import NothingToWriteError, reporting
 from xasquad.cli.inputs import expand
 from xasquad.cli.output import Output
-from xasquad.cli.tasks import Task
 from xasquad.errors import UsageError
 from xasquad.intensity.calculator import Request
 from xasquad.intensity.transitions import Transitions

@@ -11,10 +11,10 @@ from typing import Any
 import click
 import yaml
 
-from xasquad import limits
 from xasquad.cli.output import INPUTS_KEY
 from xasquad.errors import InputError, UsageError
-from xasquad.readers.source import Source
+from xasquad.files import limits
+from xasquad.files.source import Source
 
 VERSION = 1
 _PACKAGE = Path(__file__).resolve().parent.parent

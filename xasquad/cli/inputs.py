@@ -8,7 +8,7 @@ from pathlib import Path
 
 from xasquad.cli.options import Batch
 from xasquad.errors import InputError, UsageError, XasquadError
-from xasquad.readers.source import Source
+from xasquad.files.source import Source
 
 LISTED_CANDIDATES = 12
 

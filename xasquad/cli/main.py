@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from xasquad.cli.cores import granted_cores, thread_settings
+from xasquad.batch.cores import granted_cores, thread_settings
 from xasquad.errors import UsageError, XasquadError
 from xasquad.version import __version__
 

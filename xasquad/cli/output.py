@@ -49,7 +49,7 @@ class Output:
         if self.path is None:
             yield sys.stdout.buffer
             return
-        from xasquad.atomic import atomic_write
+        from xasquad.files.atomic import atomic_write
 
         with atomic_write(self.path) as stream:
             yield stream

@@ -8,10 +8,10 @@ import click
 from xasquad.cli import figures, options, spectra
 from xasquad.cli.output import Output
 from xasquad.errors import UsageError
+from xasquad.files.names import plain_name
 from xasquad.plot.page import write_page
 from xasquad.plot.spectrum_figure import draw_spectrum
 from xasquad.plot.style import Appearance
-from xasquad.readers.common import plain_name
 from xasquad.tables.writer import signature
 
 

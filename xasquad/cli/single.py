@@ -3,10 +3,10 @@
 import click
 
 from xasquad.cli.output import Output
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.dispatch import read_source
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 
 FILE = click.argument("file", type=click.Path())
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import click
 
+from xasquad.batch.tasks import Task
 from xasquad.cli import options, params
 from xasquad.cli.batch import each_run
 from xasquad.cli.console import Console, reporting
 from xasquad.cli.inputs import expand, has_piped_input, only_run_here
 from xasquad.cli.output import Output
-from xasquad.cli.tasks import Task
 from xasquad.errors import UsageError
 from xasquad.intensity.calculator import Request
 from xasquad.intensity.transitions import Transitions

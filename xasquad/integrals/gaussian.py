@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xasquad import limits
+from xasquad.files import limits
 from xasquad.integrals.libcint import ShellTable, shell_transform
 from xasquad.integrals.screening import pair_mask
 from xasquad.integrals.shells import Shell

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from xasquad import limits
+from xasquad.files import limits
 from xasquad.integrals.grid import Grid, molecular_grid
 from xasquad.moments.wavefunction import PairIntegrals, PlaneWaves
 from xasquad.units import Array

@@ -10,6 +10,7 @@ import numpy as np
 
 from xasquad import elements
 from xasquad.moments.arrays import freeze, read_only
+from xasquad.moments.initial_states import InitialStates
 from xasquad.moments.tensors import Tensors
 from xasquad.moments.wavefunction import Wavefunction
 from xasquad.units import Array
@@ -27,10 +28,14 @@ COMPUTED = "computed by xasquad"
 
 @dataclass(frozen=True, eq=False)
 class Atoms:
-    """Atomic numbers (0 for a ghost) and positions in bohr, in the run's own order and frame."""
+    """Atomic numbers (0 for a ghost) and positions in bohr, in the run's own order and frame.
+
+    `coreless` are the atoms (from 0) that cannot absorb: embedding centres, and those whose core is a potential.
+    """
 
     numbers: Array
     positions: Array
+    coreless: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         freeze(self, "numbers", (-1,), int)
@@ -39,6 +44,8 @@ class Atoms:
             raise ValueError("the atoms are missing, or are no elements")
         if np.isnan(self.positions).any():
             raise ValueError("an atom has no position")
+        if any(not 0 <= atom < len(self.numbers) for atom in self.coreless):
+            raise ValueError("a coreless centre is not among the atoms")
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -169,6 +176,8 @@ class MomentStore:
     `absorbers` are the atoms (from 0) that hold the core hole, the main one first, where orbitals or the
     program say so. `warnings` could change what a user publishes, `notes` say what was chosen for them, and
     `advice` names the keywords or files that would give a better level. `wavefunction` is never saved.
+    `recomputed` says that the tensors are xasquad's own, and not printed ones. `initial_states` is None where all
+    rows start from one ground state.
     """
 
     provenance: Provenance
@@ -185,6 +194,8 @@ class MomentStore:
     notes: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
     wavefunction: Wavefunction | None = field(default=None, repr=False)
+    recomputed: bool = False
+    initial_states: InitialStates | None = None
 
     def __post_init__(self) -> None:
         lengths = {f"the strengths {column.description!r}": len(column.f) for column in self.strengths}
@@ -192,6 +203,8 @@ class MomentStore:
             lengths |= {name: len(tensor) for name, tensor in self.tensors.items()}
         if self.assignment is not None:
             lengths["the assignment"] = len(self.assignment.pairs)
+        if self.initial_states is not None:
+            lengths["the initial states"] = len(self.initial_states.of_rows)
         for name, length in lengths.items():
             if length != len(self.states):
                 raise ValueError(f"{name}: {length} rows for {len(self.states)} states")

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from xasquad import limits
-from xasquad.errors import InputError, MissingDataError, XasquadError
+from xasquad.errors import MissingDataError, XasquadError
+from xasquad.files.names import plain_name, sibling_named
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import COMPRESSED_SUFFIXES, Source
 
 T = TypeVar("T")
 
@@ -30,25 +30,6 @@ def pick_set(source: Source, sets: Sequence[T], options: ReadOptions) -> tuple[T
     return sets[number - 1], notes if count > 1 else ()
 
 
-def plain_name(path: Path) -> str:
-    """The file name without a compression suffix."""
-    return path.stem if path.suffix.lower() in COMPRESSED_SUFFIXES else path.name
-
-
-def beside(source: Source, name: str) -> Path | None:
-    """The file of that name in the source's folder, compressed or not, its suffix in either case."""
-    if source.path is None or not name or Path(name).name != name:
-        return None
-    stem, dot, suffix = name.rpartition(".")
-    # Probing names keeps the cost per run constant in a folder of thousands.
-    for spelling in dict.fromkeys((name, stem + dot + suffix.upper(), name.upper(), name.lower())):
-        for ending in ("", *COMPRESSED_SUFFIXES):
-            candidate = source.path.with_name(spelling + ending)
-            if candidate != source.path and candidate.is_file():
-                return candidate
-    return None
-
-
 def find_companion(
     source: Source, options: ReadOptions, suffixes: Sequence[str], names: Sequence[str] = ()
 ) -> Path | None:
@@ -62,7 +43,7 @@ def find_companion(
     whole = plain_name(source.path)
     stems = dict.fromkeys((Path(whole).stem, whole))
     candidates = [*(stem + suffix for suffix in suffixes for stem in stems), *names]
-    return next((path for name in candidates if (path := beside(source, name))), None)
+    return next((path for name in candidates if (path := sibling_named(source, name))), None)
 
 
 def recompute_or_keep(printed: MomentStore, recompute: Callable[[], MomentStore]) -> MomentStore:
@@ -73,12 +54,3 @@ def recompute_or_keep(printed: MomentStore, recompute: Callable[[], MomentStore]
         return recompute()
     except (MismatchError, XasquadError, ValueError) as error:
         return printed.with_warning(f"{NOT_RECOMPUTED}: {error}")
-
-
-def check_claimed_size(name: str, what: str, count: int, item_bytes: int, available: int | None = None) -> None:
-    """Refuse a size that a header claims, before anything of that size is allocated."""
-    if count < 0 or count * item_bytes > limits.ARRAY_BYTES:
-        limit = limits.ARRAY_BYTES >> 30
-        raise InputError(name, f"its header claims {count} {what}, past the limit of {limit} GB; the file is damaged")
-    if available is not None and count * item_bytes > available:
-        raise InputError(name, f"its header claims {count} {what}, more than the file holds; is it cut off?")

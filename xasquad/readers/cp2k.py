@@ -8,11 +8,11 @@ import numpy as np
 
 from xasquad import elements
 from xasquad.errors import InputError, MissingDataError
+from xasquad.files.numbers import floats, to_float
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set
-from xasquad.readers.numbers import floats, to_float
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
 
 JOB = b"CP2K| version string"

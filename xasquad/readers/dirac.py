@@ -9,13 +9,13 @@ import numpy as np
 
 from xasquad import elements
 from xasquad.errors import MissingDataError
+from xasquad.files.numbers import floats, to_float
+from xasquad.files.source import Source
 from xasquad.moments import terms
 from xasquad.moments.store import UNUSABLE, Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors, from_gradients
 from xasquad.readers.common import UNFINISHED, no_states, pick_set
-from xasquad.readers.numbers import floats, to_float
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
 
 FIRST = b"*** Excitations of boson symmetry"

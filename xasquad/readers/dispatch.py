@@ -9,12 +9,12 @@ from pathlib import Path
 from types import ModuleType
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
+from xasquad.files.source import Source
 from xasquad.moments.absorber import find_absorber, matching_atoms
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import NOT_RECOMPUTED
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
-from xasquad.readers.source import Source
 
 
 @contextmanager

@@ -4,9 +4,9 @@ import importlib
 from pathlib import Path
 
 from xasquad.errors import InputError
-from xasquad.readers.common import plain_name
+from xasquad.files.names import plain_name
+from xasquad.files.source import Source
 from xasquad.readers.registry import recognise
-from xasquad.readers.source import Source
 
 HEAD_BYTES = 2**18
 ORBITALS_ONLY = frozenset({"molden", "orca.gbw", "orca.json_export"})

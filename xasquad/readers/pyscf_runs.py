@@ -14,6 +14,8 @@ import numpy as np
 
 from xasquad import elements
 from xasquad.errors import InputError, MissingDataError
+from xasquad.files.hdf5 import dataset, member, open_hdf5
+from xasquad.files.source import Source
 from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.libcint import shell_transform
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
@@ -22,9 +24,7 @@ from xasquad.integrals.shells import Shell, without_primitive_norms
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States
 from xasquad.moments.wavefunction import Wavefunction
 from xasquad.readers.common import no_states
-from xasquad.readers.hdf5 import dataset, member, open_hdf5
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.units import EV_PER_HARTREE, Array
 
 LIST_SUFFIX = "__from_list__"

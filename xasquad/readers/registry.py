@@ -8,7 +8,7 @@ A reader is a module with `read(source, options) -> MomentStore`. It may also ha
 import re
 from typing import NamedTuple
 
-from xasquad.readers.source import Source
+from xasquad.files.source import Source
 
 HEAD_BYTES = 2**15
 

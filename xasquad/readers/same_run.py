@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from xasquad.errors import InputError
-from xasquad.readers.source import Source
+from xasquad.files.source import Source
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals

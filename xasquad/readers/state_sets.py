@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from xasquad.errors import InputError
+from xasquad.files.numbers import floats
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import UNFINISHED, pick_set
-from xasquad.readers.numbers import floats
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 
 
 class CutShortError(InputError):

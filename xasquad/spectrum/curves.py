@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xasquad import limits
 from xasquad.errors import InputError, MissingDataError, UsageError
+from xasquad.files import limits
 from xasquad.spectrum.align import Alignment, align
 from xasquad.spectrum.broadening import broadened
 from xasquad.spectrum.measurement import Measurement

@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xasquad.errors import MissingDataError
+from xasquad.files.names import plain_name, sibling_named
+from xasquad.files.source import COMPRESSED_SUFFIXES, Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.adf.states import SPIN_ORBIT_ADVICE, printed_store
 from xasquad.readers.adf.text import bond_energy, last_atoms, read_text
-from xasquad.readers.common import beside, plain_name, recompute_or_keep
+from xasquad.readers.common import recompute_or_keep
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import held_against_total_energy
-from xasquad.readers.source import COMPRESSED_SUFFIXES, Source
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
@@ -50,9 +51,9 @@ def _keyed_files(source: Source, options: ReadOptions) -> list[Path]:
         return []
     stem = Path(plain_name(source.path)).stem
     found = [
-        *(beside(source, stem + suffix) for suffix in (".t21", ".adf.rkf", ".rkf")),
+        *(sibling_named(source, stem + suffix) for suffix in (".t21", ".adf.rkf", ".rkf")),
         _in_folder(source.path.parent / f"{stem}.results"),
-        *(beside(source, name) for name in ("adf.rkf", "TAPE21")),
+        *(sibling_named(source, name) for name in ("adf.rkf", "TAPE21")),
         _in_folder(source.path.parent / "ams.results"),
     ]
     return list(dict.fromkeys(path for path in found if path))

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.limits import check_claimed_size
+from xasquad.files.numbers import to_float
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.integrals.recompute import MismatchError
 from xasquad.moments.wavefunction import Channel
@@ -21,8 +23,6 @@ from xasquad.readers.adf.kf import KeyedFile
 from xasquad.readers.adf.orbitals import SpinOrbitals
 from xasquad.readers.adf.states import Kind, State
 from xasquad.readers.adf.stored import section_of
-from xasquad.readers.common import check_claimed_size
-from xasquad.readers.numbers import to_float
 from xasquad.units import Array
 
 # ModifyExcitation keeps the orbitals outside its window, 1e6 hartree away, with amplitudes of about 1e-9.

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.names import plain_name, sibling_named
+from xasquad.files.source import Source
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, Orbitals, orthonormality_error
 from xasquad.moments.absorber import matching_atoms
 from xasquad.moments.store import MomentStore
@@ -14,9 +16,8 @@ from xasquad.readers.adf.orbitals import Molecule, as_orbitals, read_basis, read
 from xasquad.readers.adf.rebuild import rebuilt_store
 from xasquad.readers.adf.states import SPIN_ORBIT_ADVICE, chosen_states, printed_store
 from xasquad.readers.adf.stored import stored_run, stored_states
-from xasquad.readers.common import beside, no_states, pick_set, plain_name, recompute_or_keep
+from xasquad.readers.common import no_states, pick_set, recompute_or_keep
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 
 
 @contextmanager
@@ -27,7 +28,7 @@ def engine_file(source: Source) -> Iterator[KeyedFile]:
             yield keyed
             return
     name = plain_name(source.path) if source.path else ""
-    path = beside(source, name.removesuffix("ams.rkf") + "adf.rkf") if name.endswith("ams.rkf") else None
+    path = sibling_named(source, name.removesuffix("ams.rkf") + "adf.rkf") if name.endswith("ams.rkf") else None
     if path is None:
         raise MissingDataError(source.name, "this keyed file has no results of ADF; give the run's adf.rkf or TAPE21")
     with Source.open(path) as engine, open_keyed(engine) as keyed:

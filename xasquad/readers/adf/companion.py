@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from xasquad.errors import MissingDataError, XasquadError
+from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.integrals.recompute import MismatchError
 from xasquad.moments.store import Atoms, MomentStore
@@ -17,7 +18,6 @@ from xasquad.readers.adf.rebuild import rebuilt_store
 from xasquad.readers.adf.states import Run, State
 from xasquad.readers.adf.stored import stored_run, stored_states
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 
 POSITION_TOLERANCE = 3e-4  # bohr; the output has four decimals of an ångström
 PRINT_TOLERANCE = 1e-3  # the summary's f has four digits

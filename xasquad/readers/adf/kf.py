@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from xasquad.errors import InputError, MissingDataError
-from xasquad.readers.common import check_claimed_size
-from xasquad.readers.source import Source
+from xasquad.files.limits import check_claimed_size
+from xasquad.files.source import Source
 from xasquad.units import Array
 
 MAGIC = b"SUPERINDEX"

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xasquad import limits
 from xasquad.errors import MissingDataError
+from xasquad.files import limits
+from xasquad.files.limits import check_claimed_size
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.slater import SlaterBasis
 from xasquad.moments.store import Atoms
 from xasquad.readers.adf.kf import KeyedFile
-from xasquad.readers.common import check_claimed_size
 from xasquad.units import Array
 
 FIRST_SPIN_ORBIT_OPTION = 10  # of General%ioprel

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from xasquad import limits
 from xasquad.errors import InputError
+from xasquad.files import limits
 from xasquad.readers.adf.kf import KeyedFile
 from xasquad.readers.adf.orbitals import bond_energy, is_two_component, read_molecule
 from xasquad.readers.adf.states import Kind, Run, State, input_keys

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from xasquad import limits
+from xasquad.files import limits
+from xasquad.files.numbers import floats, last_digit, to_float
+from xasquad.files.source import Source
 from xasquad.readers.adf.states import Kind, State
-from xasquad.readers.numbers import floats, last_digit, to_float
-from xasquad.readers.source import Source
 from xasquad.units import EV_PER_HARTREE, Array
 
 SUMMARY = re.compile(rb" All [A-Za-z -]{4,40} [Ee]xcitation [Ee]nergies")

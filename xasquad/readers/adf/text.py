@@ -5,14 +5,15 @@ from itertools import islice
 
 import numpy as np
 
-from xasquad import elements, limits
+from xasquad import elements
+from xasquad.files import limits
+from xasquad.files.numbers import floats, to_float
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms
 from xasquad.readers.adf.states import Run, State, chosen_states, input_keys
 from xasquad.readers.adf.tables import SUMMARY, Tables
 from xasquad.readers.common import UNFINISHED, no_states, pick_set
-from xasquad.readers.numbers import floats, to_float
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.units import ANGSTROM_PER_BOHR
 
 PART_START = b"EXCITATION ENERGY CALCULATION, a part of"

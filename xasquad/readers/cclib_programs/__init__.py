@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import HEAD_BYTES
-from xasquad.readers.source import Source
 
 UNKNOWN = (
     "this is no output of a known program; xasquad reads those of ORCA, ADF, NWChem, OpenMolcas, Q-Chem, Turbomole, "

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.readers.common import UNFINISHED, no_states
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import cut_short, numbers_in, read_set
 from xasquad.units import EV_PER_HARTREE
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.readers.cclib_programs import Program
 from xasquad.readers.common import UNFINISHED
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import cut_short, read_set
 from xasquad.units import ANGSTROM_PER_BOHR, WAVENUMBERS_PER_HARTREE, Array
 

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import find_companion
 from xasquad.readers.fchk.sections import SUFFIXES, checkpoints
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import require_orbital_energies
-from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals

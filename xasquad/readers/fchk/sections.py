@@ -14,12 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.limits import check_claimed_size
+from xasquad.files.names import plain_name, sibling_named
+from xasquad.files.numbers import float_array, to_float
+from xasquad.files.source import PIECE_BYTES, Source
 from xasquad.moments.store import Atoms
-from xasquad.readers.common import beside, check_claimed_size, find_companion, plain_name
-from xasquad.readers.numbers import float_array, to_float
+from xasquad.readers.common import find_companion
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
-from xasquad.readers.source import PIECE_BYTES, Source
 from xasquad.units import Array
 
 SUFFIXES = (".fchk", ".FChk", ".fch", ".in.fchk", ".inp.fchk")
@@ -169,7 +171,7 @@ def log_beside(source: Source, options: ReadOptions, module: str) -> Path | None
     if source.path is not None:
         stem = Path(plain_name(source.path)).stem
         if Path(stem).suffix in (".in", ".inp"):
-            candidates += [beside(source, Path(stem).stem + suffix) for suffix in LOG_SUFFIXES]
+            candidates += [sibling_named(source, Path(stem).stem + suffix) for suffix in LOG_SUFFIXES]
     given = [Path(name) for name in options.companions]
     for path in (*given, *filter(None, candidates)):
         if path.stat().st_size:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from xasquad.errors import XasquadError
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers import fchk
 from xasquad.readers.common import find_companion, pick_set
@@ -16,7 +17,6 @@ from xasquad.readers.gaussian.log import read_log
 from xasquad.readers.gaussian.moments import NO_AMPLITUDES
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import printed_numbers
-from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.readers.common import UNFINISHED, no_states
 from xasquad.readers.gaussian.moments import NO_AMPLITUDES, WIDTHS, to_tensors
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import cut_short, numbers_in, read_set
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
 

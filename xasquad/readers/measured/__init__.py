@@ -3,10 +3,10 @@
 import os
 
 from xasquad.errors import UsageError
+from xasquad.files.source import Source
 from xasquad.readers.measured.athena import is_project, read_project
 from xasquad.readers.measured.column_files import read_column_file
 from xasquad.readers.measured.scan import UNITS
-from xasquad.readers.source import Source
 from xasquad.spectrum.measurement import Measurement
 
 __all__ = ["read_measured"]

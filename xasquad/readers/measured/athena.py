@@ -15,10 +15,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from xasquad.errors import InputError
+from xasquad.files.numbers import to_float
+from xasquad.files.source import HEAD_BYTES, Source
 from xasquad.readers.measured.perl import parse_list
 from xasquad.readers.measured.scan import as_measurement, check_length, in_ev
-from xasquad.readers.numbers import to_float
-from xasquad.readers.source import HEAD_BYTES, Source
 from xasquad.spectrum.measurement import Measurement
 from xasquad.units import Array
 

@@ -14,12 +14,12 @@ import re
 import numpy as np
 
 from xasquad.errors import InputError
-from xasquad.readers.delimited import Table, read_table
+from xasquad.files.delimited import Table, read_table
+from xasquad.files.numbers import to_float
+from xasquad.files.source import Source
 from xasquad.readers.measured.choice import Columns, Signal
 from xasquad.readers.measured.names import Role, energy_unit, role_of
 from xasquad.readers.measured.scan import Fault, as_measurement, check_length, file_label, in_ev
-from xasquad.readers.numbers import to_float
-from xasquad.readers.source import Source
 from xasquad.spectrum.measurement import Measurement
 from xasquad.units import Array
 

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from xasquad.errors import InputError
-from xasquad.readers.source import COMPRESSED_SUFFIXES
+from xasquad.files.source import COMPRESSED_SUFFIXES
 from xasquad.spectrum.measurement import Measurement
 from xasquad.units import Array
 

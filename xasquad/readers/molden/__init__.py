@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.moments.store import MomentStore
 from xasquad.readers.dispatch import reported
 from xasquad.readers.molden.dialects import orthonormal_reading
 from xasquad.readers.molden.sections import parse
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:

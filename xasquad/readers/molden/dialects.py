@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xasquad.files.limits import check_claimed_size
+from xasquad.files.source import Source
 from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, Orbitals, OrbitalSet, orthonormality_error
 from xasquad.integrals.shells import Shell, alternating_m, cartesian_weight, to_standard_order, without_primitive_norms
-from xasquad.readers.common import check_claimed_size
 from xasquad.readers.molden.sections import MoldenFile, WrittenOrbital
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 CARTESIAN_ORDER = {

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xasquad import elements, limits
+from xasquad import elements
 from xasquad.errors import MissingDataError
+from xasquad.files import limits
+from xasquad.files.numbers import float_array, floats, to_float
+from xasquad.files.source import Source
 from xasquad.integrals.shells import SHELL_LETTERS, Shell
 from xasquad.moments.store import Atoms
-from xasquad.readers.numbers import float_array, floats, to_float
-from xasquad.readers.source import Source
 from xasquad.units import ANGSTROM_PER_BOHR, Array
 
 _HEADING = re.compile(r"\s*\[([^\[\]]+)\](.*)")

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore, Provenance
 from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set, recompute_or_keep
 from xasquad.readers.nwchem.molecule import geometry_before, number_after
 from xasquad.readers.nwchem.roots import TDDFT_MODULE, Roots, Table, find_sets, read_roots
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import printed_numbers, require_orbital_energies
-from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals

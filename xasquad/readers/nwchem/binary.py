@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xasquad.readers.common import check_claimed_size
-from xasquad.readers.source import Source
+from xasquad.files.limits import check_claimed_size
+from xasquad.files.source import Source
 from xasquad.units import Array
 
 FRAME_BYTES = 4

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from xasquad import elements
+from xasquad.files.numbers import floats
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms
-from xasquad.readers.numbers import floats
-from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
     from xasquad.integrals.shells import Shell

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xasquad.files.numbers import last_digit, to_float
+from xasquad.files.source import Source
 from xasquad.moments.store import TERMS, States, Strengths
 from xasquad.moments.tensors import Tensors
-from xasquad.readers.numbers import last_digit, to_float
-from xasquad.readers.source import Source
 from xasquad.units import Array, C
 
 TDDFT_MODULE = b"NWChem TDDFT Module"

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from xasquad.errors import InputError
+from xasquad.files.source import Source
 from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, Orbitals, OrbitalSet, orthonormality_error
 from xasquad.integrals.recompute import RELATIVE_TOLERANCE, MismatchError, with_wavefunction
@@ -19,7 +20,6 @@ from xasquad.moments.wavefunction import Channel, Wavefunction
 from xasquad.readers.molden import read_molden
 from xasquad.readers.nwchem.binary import CiVectors, read_civecs, read_movecs
 from xasquad.readers.nwchem.molecule import Geometry, shells_before
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 T = TypeVar("T")

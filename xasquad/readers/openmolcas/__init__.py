@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.names import plain_name
+from xasquad.files.source import Source
 from xasquad.moments.store import UNUSABLE, MomentStore, Provenance
-from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set, plain_name, recompute_or_keep
+from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set, recompute_or_keep
 from xasquad.readers.openmolcas import matrices, output, tables
 from xasquad.readers.openmolcas.transitions import Transitions, choose_transitions
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 ADVICE = "add TRD1 to &RASSI and keep the rassi.h5 beside the output"

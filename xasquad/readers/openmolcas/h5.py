@@ -6,6 +6,7 @@ from itertools import takewhile
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.integrals.holes import locate_holes
 from xasquad.integrals.orbitals import channel_from_densities
 from xasquad.integrals.recompute import RELATIVE_TOLERANCE, MismatchError, with_wavefunction
@@ -20,7 +21,6 @@ from xasquad.readers.openmolcas.contraction import Mixing, contract, stored_dipo
 from xasquad.readers.openmolcas.rassi_file import DENSITIES, RassiFile, open_rassi
 from xasquad.readers.openmolcas.transitions import Levels, Transitions, choose_transitions
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.units import EV_PER_HARTREE, Array
 
 WAVEFUNCTION_BYTES = 2**29  # of all densities together; beyond it they are contracted one by one

@@ -10,12 +10,12 @@ from itertools import combinations_with_replacement, islice, permutations, takew
 
 import numpy as np
 
+from xasquad.files.numbers import floats
+from xasquad.files.source import Source
 from xasquad.moments.arrays import per_state
 from xasquad.moments.tensors import Tensors, shift_origin
-from xasquad.readers.numbers import floats
 from xasquad.readers.openmolcas.output import Step
 from xasquad.readers.openmolcas.transitions import Transitions
-from xasquad.readers.source import Source
 from xasquad.units import Array, C
 
 # Label: the tensor, its rank, and its factor. The velocity forms are divided by the energy as well.

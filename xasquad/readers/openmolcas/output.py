@@ -7,10 +7,10 @@ from itertools import islice, pairwise
 import numpy as np
 
 from xasquad import elements
+from xasquad.files.numbers import floats, to_float
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms
-from xasquad.readers.numbers import floats, to_float
 from xasquad.readers.openmolcas.transitions import Levels
-from xasquad.readers.source import Source
 from xasquad.units import ANGSTROM_PER_BOHR, Array
 
 _ENERGY = re.compile(r"RASSI State *(\d+) +Total energy: *(\S+)\s*$", re.ASCII)

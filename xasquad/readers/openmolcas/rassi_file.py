@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from xasquad import limits
 from xasquad.errors import InputError, MissingDataError
+from xasquad.files import limits
+from xasquad.files.hdf5 import dataset, member, open_hdf5
+from xasquad.files.limits import check_claimed_size
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms
-from xasquad.readers.common import check_claimed_size
-from xasquad.readers.hdf5 import dataset, member, open_hdf5
 from xasquad.readers.openmolcas.transitions import Levels
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 if TYPE_CHECKING:

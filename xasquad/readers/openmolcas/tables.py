@@ -6,11 +6,11 @@ from itertools import islice
 
 import numpy as np
 
+from xasquad.files.numbers import to_float
+from xasquad.files.source import Source
 from xasquad.moments.store import UNUSABLE, Strengths
-from xasquad.readers.numbers import to_float
 from xasquad.readers.openmolcas.output import Step
 from xasquad.readers.openmolcas.transitions import Transitions
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 Table = Mapping[tuple[int, int], float]

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import recompute_or_keep
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca.companions import find_amplitudes, find_orbitals, missing_orbitals
 from xasquad.readers.orca.printed import read_printed
-from xasquad.readers.source import Source
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xasquad import limits
-from xasquad.readers.common import check_claimed_size
-from xasquad.readers.source import Source
+from xasquad.files import limits
+from xasquad.files.limits import check_claimed_size
+from xasquad.files.source import Source
 from xasquad.units import Array
 
 NORM_TOLERANCE = 1e-4

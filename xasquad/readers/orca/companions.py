@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from xasquad.readers.common import beside, find_companion, plain_name
+from xasquad.files.names import plain_name, sibling_named
+from xasquad.files.source import Source
+from xasquad.readers.common import find_companion
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 
 PRINTED_ORBITALS = b"\nMOLECULAR ORBITALS"
 PRINTED_BASIS = b"\nBASIS SET IN INPUT FORMAT"
@@ -35,7 +36,7 @@ def _beside(source: Source, logged: str, suffixes: tuple[str, ...]) -> list[Path
         # A renamed output's own name is the safer guess: many jobs in a folder may have run as orca.inp.
         found.append(find_companion(source, ReadOptions(), [suffix]))
         if base and base.isprintable() and len(base) < 200:
-            found.append(beside(source, base + suffix))
+            found.append(sibling_named(source, base + suffix))
     return list(dict.fromkeys(path for path in found if path))
 
 

@@ -14,15 +14,16 @@ import struct
 
 import numpy as np
 
-from xasquad import elements, limits
+from xasquad import elements
 from xasquad.errors import MissingDataError
+from xasquad.files import limits
+from xasquad.files.limits import check_claimed_size
+from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.shells import Shell, without_primitive_norms
 from xasquad.moments.store import Atoms, MomentStore
-from xasquad.readers.common import check_claimed_size
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca.conventions import native_orbitals
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 _PRIMITIVES = 37

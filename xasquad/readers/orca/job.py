@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xasquad import elements, limits
+from xasquad import elements
+from xasquad.files import limits
+from xasquad.files.numbers import floats, to_float
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms
-from xasquad.readers.numbers import floats, to_float
 from xasquad.readers.orca.titles import COORDINATES
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 ORIGIN_STEP = 1e-4  # bohr

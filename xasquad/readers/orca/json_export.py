@@ -16,13 +16,13 @@ import numpy as np
 
 from xasquad import elements
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.shells import SHELL_LETTERS, Shell
 from xasquad.moments.store import Atoms, MomentStore
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca.cis import Amplitudes, are_normalised, window
 from xasquad.readers.orca.conventions import native_orbitals
-from xasquad.readers.source import Source
 from xasquad.units import ANGSTROM_PER_BOHR, Array
 
 

@@ -6,14 +6,15 @@ from itertools import islice
 
 import numpy as np
 
-from xasquad import elements, limits
+from xasquad import elements
+from xasquad.files import limits
+from xasquad.files.numbers import floats
+from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.shells import SHELL_LETTERS, Shell
 from xasquad.moments.store import Atoms
-from xasquad.readers.numbers import floats
 from xasquad.readers.orca.companions import PRINTED_BASIS, PRINTED_ORBITALS
 from xasquad.readers.orca.conventions import native_orbitals
-from xasquad.readers.source import Source
 from xasquad.units import Array
 
 # Fields touch when a value is large, but the number of decimals is fixed.

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from xasquad.errors import InputError, MissingDataError
+from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.moments.store import Atoms
 from xasquad.readers.dispatch import reported
@@ -15,7 +16,6 @@ from xasquad.readers.orca.companions import find_orbitals, is_json, missing_orbi
 from xasquad.readers.orca.log_orbitals import read_log_orbitals
 from xasquad.readers.orca.titles import COORDINATES
 from xasquad.readers.same_run import printed_numbers, require_orbital_energies
-from xasquad.readers.source import Source
 
 POSITION_TOLERANCE = 1e-4  # bohr
 

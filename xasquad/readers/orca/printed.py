@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.moments.store import UNUSABLE, MomentStore, Provenance, States
 from xasquad.readers.common import UNFINISHED, no_states, pick_set
 from xasquad.readers.options import ReadOptions
@@ -14,7 +15,6 @@ from xasquad.readers.orca import columns, job
 from xasquad.readers.orca.emission import per_electron
 from xasquad.readers.orca.tables import Table, aligned, cut_short, last_row, read_table
 from xasquad.readers.orca.titles import EMISSION, ORBITAL_ABSORPTION, STATES, Spectrum, find_spectra
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import CutShortError
 from xasquad.units import Array
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from xasquad.errors import InputError
+from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.integrals.recompute import MismatchError, with_wavefunction
 from xasquad.moments.store import MomentStore
@@ -18,7 +19,6 @@ from xasquad.readers.orca.json_export import read_amplitudes
 from xasquad.readers.orca.localisation import with_localised_holes
 from xasquad.readers.orca.orbitals import load_orbitals
 from xasquad.readers.orca.printed import Run
-from xasquad.readers.source import Source
 from xasquad.units import EV_PER_HARTREE, WAVENUMBERS_PER_HARTREE
 
 PRINTED_ORBITAL_NOISE = 1e-5  # in a length dipole

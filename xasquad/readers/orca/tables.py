@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xasquad import limits
-from xasquad.readers.numbers import floats
+from xasquad.files import limits
+from xasquad.files.numbers import floats
+from xasquad.files.source import PIECE_BYTES, Source
 from xasquad.readers.orca.titles import Title
-from xasquad.readers.source import PIECE_BYTES, Source
 from xasquad.readers.state_sets import CutShortError
 from xasquad.units import EV_PER_HARTREE, WAVENUMBERS_PER_HARTREE, Array
 

@@ -3,7 +3,7 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
-from xasquad.readers.source import Source
+from xasquad.files.source import Source
 
 COORDINATES = b"\nCARTESIAN COORDINATES (A.U.)"
 HEADER_LINES = 12

@@ -9,12 +9,12 @@ import numpy as np
 
 from xasquad import elements
 from xasquad.errors import MissingDataError
+from xasquad.files.numbers import last_digit
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.readers.common import UNFINISHED, no_states
-from xasquad.readers.numbers import last_digit
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import cut_short, numbers_in, read_set
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.integrals.recompute import with_wavefunction
 from xasquad.moments.store import MomentStore, Provenance, States, Strengths
 from xasquad.readers.common import no_states, recompute_or_keep
@@ -13,7 +14,6 @@ from xasquad.readers.fchk.orbitals import read_orbitals
 from xasquad.readers.fchk.sections import Checkpoint
 from xasquad.readers.qchem.amplitudes import DENSITY, amplitude_wavefunction
 from xasquad.readers.qchem.recompute import has_amplitudes
-from xasquad.readers.source import Source
 
 
 def jobs_with_states(source: Source, jobs: Sequence[Checkpoint], log_failures: Sequence[str]) -> list[Checkpoint]:

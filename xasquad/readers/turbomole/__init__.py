@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import find_companion, no_states, recompute_or_keep
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import held_against_total_energy
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import read_set
 from xasquad.readers.turbomole import escf, ricc2
 from xasquad.readers.turbomole.output import RUN_START, run_spans

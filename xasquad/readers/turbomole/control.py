@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xasquad import limits
 from xasquad.errors import InputError, MissingDataError
-from xasquad.readers.common import beside, plain_name
-from xasquad.readers.numbers import to_float
+from xasquad.files import limits
+from xasquad.files.names import plain_name, sibling_named
+from xasquad.files.numbers import to_float
+from xasquad.files.source import Source
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.readers.turbomole.output import Header
 from xasquad.units import Array
 
@@ -67,8 +67,8 @@ class Folder:
             return path
         if control := self._given.get("control"):
             with Source.open(control) as source:
-                return beside(source, name)
-        return beside(self._output, name)
+                return sibling_named(source, name)
+        return sibling_named(self._output, name)
 
     def open(self, name: str) -> Source:
         path = self._find(name)

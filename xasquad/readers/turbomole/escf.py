@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore, States, Strengths
 from xasquad.moments.tensors import Tensors
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import cut_short, numbers_in
 from xasquad.readers.turbomole.output import Header, after, end_warnings, irrep_table, provenance, read_header
 from xasquad.units import Array

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from xasquad.errors import InputError, MissingDataError
+from xasquad.files.numbers import floats, to_float
 from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, Orbitals, OrbitalSet, orthonormality_error
 from xasquad.integrals.shells import SHELL_LETTERS, Shell, to_standard_order
-from xasquad.readers.numbers import floats, to_float
 from xasquad.readers.turbomole import symmetry
 from xasquad.readers.turbomole.control import Folder, Group, fixed_width_numbers, indices
 from xasquad.readers.turbomole.output import Header

@@ -7,9 +7,9 @@ from itertools import islice
 import numpy as np
 
 from xasquad import elements
+from xasquad.files.source import Source
 from xasquad.moments.store import Atoms, Provenance
 from xasquad.readers.common import UNFINISHED
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import numbers_in
 
 RUN_START = b"  atomic coordinates  "

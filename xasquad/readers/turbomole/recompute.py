@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from xasquad.errors import InputError
+from xasquad.files.numbers import to_float
+from xasquad.files.source import Source
 from xasquad.integrals.recompute import MismatchError, with_wavefunction
 from xasquad.moments.store import MomentStore
 from xasquad.moments.wavefunction import Wavefunction
-from xasquad.readers.numbers import to_float
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.source import Source
 from xasquad.readers.turbomole.control import Folder, find_group, fixed_width_numbers, indices
 from xasquad.readers.turbomole.escf import Run
 from xasquad.readers.turbomole.orbitals import FolderOrbitals, read_orbitals

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore, States, Strengths
-from xasquad.readers.source import Source
 from xasquad.readers.state_sets import cut_short, numbers_in
 from xasquad.readers.turbomole.output import after, end_warnings, provenance, read_header
 

@@ -1,0 +1,209 @@
+"""Dalton, the programs that cclib reads, and unknown files. Fixtures are written from a description."""
+
+import gzip
+import logging
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from k_edge_runs import EV, write
+from numpy.testing import assert_allclose
+from run_checks import assert_read_or_refused, damaged
+from support import corpus
+
+import xasquad
+from xasquad import InputError, MissingDataError
+from xasquad.files.source import Source
+from xasquad.readers import cclib_programs
+from xasquad.readers.common import UNFINISHED
+
+GAMESS_HEAD = "          *         GAMESS VERSION = 30 SEP 2021 (R2)          *\n"
+GAMESS_HEAD += " CHARGE OF MOLECULE    =    0\n SPIN MULTIPLICITY     =    1\n"
+GAMESS_END = " EXECUTION OF GAMESS TERMINATED NORMALLY at noon\n"
+DALTON_HEAD = "     *************** Dalton - An Electronic Structure Program ***************\n"
+DALTON_END = "  Total CPU  time used in DALTON:   1.00 seconds\n"
+DESCRIBED_RESPONSE = """\
+**RESPONSE
+*LINEAR
+.DIPLEN
+**END OF DALTON INPUT
+ @ Excited state no:    1 in symmetry 1  ( A' ) - singlet excitation
+@ Excitation energy :  19.5000000     au
+@ Operator label: XDIPLEN ; Transition moment :  2.0E-02 au
+@ Oscillator strength (LENGTH)   :  5.20000000E-03  (X-polarization)
+@ Operator label: YDIPLEN ; Transition moment :  1.0E-02 au
+@ Oscillator strength (LENGTH)   :  1.30000000E-03  (Y-polarization)
+ @ Excited state no:    1 in symmetry 2  ( A" ) - singlet excitation
+@ Excitation energy :  19.6000000     au
+  Total CPU  time used in RESPONSE:   1.00 seconds
+"""
+DESCRIBED_EXCITA = """\
+@  Sym.   Mode        Frequency     Oscillator-strength
+@ ex. st.  No.           (eV)        velocity   length
+@ -------------------------------------------------------
+@  1        1       530.622032        0.0060   0.0065
+@ -------------------------------------------------------
+@  2        1       533.343170        0.0000   0.0000
+
+ Something else
+"""
+DESCRIBED_CC = """\
+ |  sym. | Exci.  |        CCSD       Excitation energies            | ||T1||  |
+ |(spin, |        +------------------------------------------------------------+
+ | spat) |        |     Hartree    |       eV.      |     cm-1       |    %    |
+ +=============================================================================+
+ | ^1A1   |    1   |    19.5000000  |     530.62203  |   4279755.311  |  85.00  |
+ +-----------------------------------------------------------------------------+
+ | ^3A1   |    1   |    19.6000000  |     533.34317  |   4301702.774  |  85.00  |
+ +=============================================================================+
+
+ |  sym. | Exci.  |        CCSD       Length   Gauge Oscillator Strength       |
+ |(spin, |        +------------------------------------------------------------+
+ | spat) |        | Dipole Strength(a.u.) | Oscillator strength  | Direction   |
+ +=============================================================================+
+ | ^1A1   |    1   |        0.0005000      |      0.0065000       |    Z        |
+ +=============================================================================+
+
+"""
+DALTON_SETS = [DESCRIBED_RESPONSE, DESCRIBED_EXCITA, DESCRIBED_CC]
+
+
+def described_gamess_cis(states):
+    """States of (spin, energy, f). The triplets have no strength in print."""
+    text = " RESULTS FROM DETERMINANT BASED ATOMIC ORBITAL CI-SINGLES\n"
+    for number, (spin, energy, _) in enumerate(states, 1):
+        text += f" EXCITED STATE{number:4d}  ENERGY={energy - 76:20.10f}  S = {spin:.1f}  SPACE SYM = A\n\n"
+        text += " ------\n SINGLE EXCITATION\n FROM TO\n ------\n  ALPHA 1 6 0.7\n ------\n"
+    text += "   CI-SINGLES EXCITATION ENERGIES\n  STATE       HARTREE        EV\n ------\n"
+    text += "".join(f"   {2 * spin + 1}A  {energy:.10f}  {energy * EV:.4f}\n" for spin, energy, _ in states) + "\n"
+    for number, (spin, _, f) in enumerate(states, 1):
+        text += f" TRANSITION FROM THE GROUND STATE TO EXCITED STATE{number:3d}"
+        text += " IS OPTICALLY INACTIVE,\n" if spin else "\n\n" + " a line\n" * 6 + f" OSCILLATOR STRENGTH = {f:.6f}\n"
+    return text
+
+
+CIS = [(1, 19.4, 0), (0, 19.5, 0.012345), (1, 19.6, 0), (0, 19.7, 0.054321)]
+DESCRIBED_GAMESS = GAMESS_HEAD + described_gamess_cis(CIS) + GAMESS_END
+
+
+def test_corpus_gamess():
+    path = corpus("gamess/gamess2018_dvb_td.out")
+    printed = np.array(re.findall(r"ENERGY = +(\S+) EV\n OSCILLATOR STRENGTH = +(\S+)", path.read_text()), float)
+    store = xasquad.read(path)
+    transitions = xasquad.compute(store)
+    assert (transitions.level, len(printed), len(store.atoms), store.warnings) == ("dipole", 10, 20, ())
+    assert_allclose(transitions.energy_ev, printed[:, 0], rtol=1e-6)
+    assert_allclose(transitions.f, printed[:, 1])
+
+
+def test_corpus_dalton_response():
+    store = xasquad.read(corpus("dalton/dalton2018_rsp.out"))
+    transitions = xasquad.compute(store)
+    assert (transitions.level, store.warnings, store.atoms.numbers.tolist()) == ("dipole", (), [3, 1])
+    assert_allclose(transitions.energy_ev, [12.062088, 12.427057, 12.427057], rtol=1e-6)
+    assert_allclose(transitions.f, [1.43684302e-02, 9.29262257e-02, 9.29262257e-02])
+
+
+def test_corpus_dalton_table_keeps_length_and_velocity_apart():
+    path = corpus("dalton/dalton_ecd_C2H4.out")
+    table = path.read_text().partition("Oscillator-strength")[2]
+    printed = np.array([row.split() for row in re.findall(r"@  [12] +\d +(.*)", table)], float)
+    store = xasquad.read(path)
+    assert (len(store.states), store.atoms.numbers.tolist()) == (16, [6, 6, 1, 1, 1, 1])
+    assert_allclose(store.states.energy * EV, printed[:, 0])
+    assert {column.form: column.f.tolist() for column in store.strengths} == {
+        "velocity": printed[:, 1].tolist(),
+        "length": printed[:, 2].tolist(),
+    }
+
+
+@pytest.mark.parametrize("text", DALTON_SETS)
+def test_dalton_layouts_whole_and_cut(tmp_path, text):
+    store = xasquad.read(write(tmp_path, {"run.out": DALTON_HEAD + text + DALTON_END}))
+    assert_allclose(store.states.energy, [19.5, 19.6])
+    assert_allclose(xasquad.compute(store).f_length, [0.0065, 0])
+    assert xasquad.read(write(tmp_path, {"run.out": DALTON_HEAD + text})).warnings == (UNFINISHED,)
+    with pytest.raises(InputError, match=r"line \d+: .*stops .*did the job finish"):
+        xasquad.read(write(tmp_path, {"run.out": DALTON_HEAD + text[: text.rindex("000")]}))
+
+
+def test_dalton_response_without_all_dipole_operators(tmp_path):
+    text = DALTON_HEAD + DESCRIBED_RESPONSE.replace(".DIPLEN\n", "") + DALTON_END
+    assert "only the components X, Y" in xasquad.read(write(tmp_path, {"run.out": text})).warnings[0]
+    with pytest.raises(MissingDataError, match=r"add \.DIPLEN"):
+        xasquad.read(write(tmp_path, {"run.out": re.sub(r"@ O.*\n", "", text)}))
+
+
+def test_dalton_triplets_get_no_intensity(tmp_path):
+    text = DALTON_HEAD + DESCRIBED_RESPONSE.replace("singlet", "triplet") + DALTON_END
+    assert xasquad.read(write(tmp_path, {"run.out": text})).strengths[0].f.tolist() == [0, 0]
+
+
+def test_gamess_strengths_stay_with_their_states_among_triplets(tmp_path):
+    # The name is that of a compressed file, which cclib would try to unpack again.
+    store = xasquad.read(write(tmp_path, {"run.out.gz": gzip.compress(DESCRIBED_GAMESS.encode())}))
+    assert store.states.multiplicity.tolist() == [3, 1, 3, 1]
+    assert store.strengths[0].f.tolist() == [0, 0.012345, 0, 0.054321]
+    assert store.strengths[0].resolution == pytest.approx(1e-6)
+    assert_allclose(store.states.energy, [19.4, 19.5, 19.6, 19.7], rtol=1e-7)
+
+
+def test_gamess_open_shell_states_are_not_taken_for_singlets(tmp_path):
+    text = GAMESS_HEAD.replace("=    1", "=    2") + described_gamess_cis([(0, 20.0, 0.25)]) + GAMESS_END
+    store = xasquad.read(write(tmp_path, {"run.out": text.replace("S = 0.0", "S = 0.5")}))
+    assert store.strengths[0].f.tolist() == [0.25]
+    assert np.isnan(store.states.multiplicity).all()
+
+
+def test_gamess_steps_are_not_joined(tmp_path):
+    text = GAMESS_HEAD + described_gamess_cis(CIS) + described_gamess_cis([(0, 20.0, 0.25)]) + GAMESS_END
+    path = write(tmp_path, {"run.out": text})
+    assert xasquad.read(path).strengths[0].f.tolist() == [0.25]
+    assert len(xasquad.read(path, job=1).states) == 4
+
+
+def test_gamess_cis_over_determinants_comes_with_a_warning(tmp_path):
+    text = DESCRIBED_GAMESS.replace(GAMESS_HEAD, GAMESS_HEAD + "     HAMTYP = DETS      SAP MULT =        1\n")
+    assert "half the true" in xasquad.read(write(tmp_path, {"run.out": text})).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (DESCRIBED_GAMESS.replace("0.054321", "********"), r"line 6\d: cclib fails on this GAMESS output"),
+        (DESCRIBED_GAMESS.replace("0.054321", "NaN"), "not a number"),
+        (DESCRIBED_GAMESS.partition("321")[0], "stops within a table"),
+        (DESCRIBED_GAMESS.rpartition(" TRANSITION")[0], "1 oscillator strengths for 4 states"),
+        (GAMESS_HEAD + GAMESS_END, "no excited states"),
+    ],
+    ids=["overflow", "nan", "cut in a number", "cut between states", "ground state"],
+)
+def test_failure_inside_cclib_is_one_message_and_nothing_is_logged(tmp_path, capfd, caplog, text, message):
+    with caplog.at_level(logging.DEBUG), pytest.raises(InputError, match=message):
+        xasquad.read(write(tmp_path, {"run.out": text}))
+    assert (capfd.readouterr(), caplog.records) == (("", ""), [])
+
+
+def test_unknown_file_is_refused_and_outputs_are_recognised_without_cclib(tmp_path):
+    notes = write(tmp_path, {"notes.txt": "Compare GAMESS with Jaguar and Dalton.\n" * 100_000})
+    with Source.open(notes) as source:
+        assert not cclib_programs.recognises(source)
+    with pytest.raises(InputError, match="no output of a known program; xasquad reads those of ORCA"):
+        xasquad.read(notes)
+    script = (
+        "import sys; from xasquad.readers import cclib_programs, source\n"
+        "print(cclib_programs.recognises(source.Source.open(sys.argv[1])), 'cclib' in sys.modules)"
+    )
+    command = [sys.executable, "-c", script, write(tmp_path, {"run.out": DESCRIBED_GAMESS})]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "True False\n"
+
+
+@given(st.data())
+def test_damaged_files_are_read_or_refused(tmp_path_factory, data):
+    text = data.draw(st.sampled_from([DESCRIBED_GAMESS, *(DALTON_HEAD + each + DALTON_END for each in DALTON_SETS)]))
+    path = write(tmp_path_factory.mktemp("cclib"), {"run.out": data.draw(damaged(text.encode()))})
+    assert_read_or_refused("cclib_programs", path)

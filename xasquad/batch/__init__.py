@@ -1,0 +1,1 @@
+"""Many files, in worker processes or on a dask cluster."""

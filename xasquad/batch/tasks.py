@@ -1,0 +1,107 @@
+"""The unit of batch work: one file to its transitions. It runs here, in a worker process or on a cluster."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from xasquad.errors import InputError, UsageError, XasquadError
+from xasquad.files.source import Source
+from xasquad.intensity.calculator import Request, calculate
+from xasquad.intensity.transitions import Transitions
+from xasquad.readers.dispatch import read_source, reported
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.registry import recognise
+
+if TYPE_CHECKING:
+    from xasquad.intensity.exact import Progress
+
+# A table of transitions can hold several runs.
+Outcome = list[Transitions] | XasquadError
+
+
+@dataclass(frozen=True)
+class Task:
+    """`tables`: also accept a table of transitions. `details`: assign the states where that is possible.
+
+    `population` is the request's scheme, if the user named it.
+    """
+
+    reading: ReadOptions
+    request: Request
+    tables: bool = False
+    details: bool = False
+    population: str | None = None
+
+    def __call__(self, name: str, progress: "Progress | None" = None) -> Outcome:
+        try:
+            with Source.open(name) as source, reported(source.name):
+                return self._transitions(source, progress)
+        except XasquadError as error:
+            return error
+        except Exception as error:  # one file must not take a whole batch down
+            cause = f"xasquad failed on it ({type(error).__name__}: {error})"
+            return InputError(name, f"{cause}; if the file is sound, please report this as a bug")
+
+    def _transitions(self, source: Source, progress: "Progress | None") -> list[Transitions]:
+        if recognise(source, whole_file=False) is None:
+            from xasquad.readers.transitions import is_stick_table, read_sticks
+
+            if is_stick_table(source):
+                if not self.tables:
+                    raise source.error("this is a table of results, not a run; give it to `spectrum` or `plot`")
+                return [self._checked(run, source.name) for run in read_sticks(source)]
+            if source.path is None and os.path.isfile(source.read(0, 4096).split(b"\0")[0].split(b"\n")[0]):
+                raise source.error("this is a list of file names; read it with --files-from -")
+        store = read_source(source, self.reading)
+        request = self.request
+        if self.details and (store.wavefunction or store.assignment):
+            request = replace(request, assign=True)
+        return [calculate(store, request, progress)]
+
+    def _checked(self, run: Transitions, name: str) -> Transitions:
+        """A table's strengths are fixed, so an option that would change them must not pass unnoticed."""
+        from xasquad.readers.transitions import setting
+
+        request, reading = self.request, self.reading
+        if request.level not in (None, run.level):
+            raise InputError(name, f"the table is at level {run.level or 'unknown'}; give --level to `compute` instead")
+        fixed = {
+            "--origin": request.origin,
+            "--dipole": request.dipole,
+            "--k": request.k,
+            "--polarization": request.polarization,
+            "--average-about": request.average_about,
+            "--population": self.population,
+            "--absorber": None if _has_absorber(run, reading.absorber or "") else reading.absorber,
+            "--job": reading.job,
+            "--spin-free": reading.spin_free,
+            "--printed": reading.printed,
+            "--emission": reading.emission,
+            "--triplets": reading.triplets,
+            "--frozen": reading.frozen is not None,
+            "--with": bool(reading.companions),
+        }
+        for option, value in fixed.items():
+            made_with = setting(run.settings, option)
+            if option == "--population":
+                made_with = made_with or Request.population
+            if value and (made_with is None if value is True else made_with != str(value)):
+                raise UsageError(f"{name}: {option} cannot change a finished table; give it to `compute` instead")
+        return run
+
+
+def _has_absorber(run: Transitions, name: str) -> bool:
+    """Whether every row already belongs to that element or atom."""
+    holes = {hole.lower() for hole in run.holes or () if hole}
+    return holes == {name.lower()} or (run.edge or "").lower().startswith(f"{name.lower()}-")
+
+
+def is_local(name: str) -> bool:
+    """Standard input and pipes such as <(...) exist in this process only."""
+    return (
+        name == "-" or name.startswith(("/dev/", "/proc/self/")) or (os.path.exists(name) and not os.path.isfile(name))
+    )
+
+
+def died_on(name: str) -> InputError:
+    return InputError(name, "the process that worked on it died, perhaps for lack of memory; try it alone")

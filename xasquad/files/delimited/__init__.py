@@ -1,0 +1,6 @@
+"""Tables of columns as programs, people and spreadsheets write them."""
+
+from xasquad.files.delimited.rows import read_table
+from xasquad.files.delimited.table import Table
+
+__all__ = ["Table", "read_table"]

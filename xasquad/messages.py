@@ -1,0 +1,32 @@
+"""Warnings and notes."""
+
+from typing import Self
+
+UNCODED = "other"
+
+
+class Message(str):
+    """A text for the user, with a `code` such as `not-recomputed` that names its kind.
+
+    Programs test the code. The words may change in any release.
+    """
+
+    __slots__ = ("code",)
+    code: str
+
+    def __new__(cls, code: str, text: str) -> Self:
+        message = super().__new__(cls, text)
+        message.code = code
+        return message
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.code, str(self)
+
+
+def as_message(text: str) -> Message:
+    """Stores of version 1 and users' own code give plain strings."""
+    return text if isinstance(text, Message) else Message(UNCODED, text)
+
+
+def has_code(messages: tuple[Message, ...], code: str) -> bool:
+    return any(message.code == code for message in messages)
