@@ -26,7 +26,7 @@ from orca_writer import (
     write_run,
 )
 from run_checks import assert_read_or_refused, damaged
-from support import corpus, expected
+from support import corpus, expected, field
 
 import xasquad
 from xasquad.errors import InputError, MissingDataError
@@ -273,6 +273,31 @@ def test_real_gbw_files(name, electrons, spins):
     assert sum(spin.occupations.sum() for spin in orbitals.sets) == pytest.approx(
         electrons or orbitals.atoms.numbers.sum(), abs=0 if electrons else 1
     )
+
+
+K_EDGES_4_1 = ["co_o_k/TDDFT_O-edge", "acetonitrile_n_k/TDDFT_N-edge", "acetone_c_k/TDDFT_C-edge"]
+
+
+@pytest.mark.parametrize("name", K_EDGES_4_1)
+def test_gbw_of_4_1_holds_the_orbitals_that_the_output_prints(name):
+    output = field(f"orca_4.1/{name}.out")
+    with Source.open(output) as source:
+        stored = orca.read_orbitals(source, ReadOptions())
+    with Source.from_bytes("alone", output.read_bytes()) as source:
+        printed = orca.read_orbitals(source, ReadOptions())
+    assert stored.files[-1].endswith(".gbw")
+    assert stored.sets[0].coefficients.shape == (stored.basis.size, stored.basis.size)
+    np.testing.assert_allclose(stored.sets[0].energies, printed.sets[0].energies, atol=6e-6)
+    np.testing.assert_allclose(stored.sets[0].coefficients, printed.sets[0].coefficients, atol=6e-7)
+
+
+@pytest.mark.parametrize("name", K_EDGES_4_1)
+def test_real_core_windows_reproduce_their_printed_strengths(name):
+    store = xasquad.read(field(f"orca_4.1/{name}.out"))
+    result = xasquad.compute(store)
+    assert (result.level, store.warnings, store.provenance.files[-1][-4:]) == ("second-order", (), ".gbw")
+    velocity = xasquad.read(field(f"orca_4.1/{name}.out"), printed=True).strengths[1]
+    np.testing.assert_allclose(result.terms["mu2"], velocity.f, rtol=1e-5, atol=1e-9)
 
 
 def test_real_printed_basis_and_orbitals():

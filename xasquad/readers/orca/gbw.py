@@ -1,16 +1,18 @@
 """ORCA's binary .gbw file: atoms, basis and orbitals. The layout is undocumented, so every step is checked.
 
 All is little-endian. Up to 6.0 the file starts with int64 offsets of settings, atoms, basis and orbitals. From 6.1 on
-it starts with −1 and two more words, and the offsets follow.
+it starts with −1 and two more words, and the offsets follow. The sections may lie in any order. The file does not state
+the sizes of its records, so each known layout is tried until one gives orthonormal orbitals.
 
     atoms     int32 count; each: float64 x, y, z, charge, nuclear exponent, mass; int32 Z; padding
     basis     int32 ?, atom count; each atom: int32 index, shell count; each shell: int32 l, first function,
-              primitives, ?; float64[37] exponents; float64[37] coefficients, with the primitives' norms
+              primitives, ?; float64[room] exponents; float64[room] coefficients, with the primitives' norms
     orbitals  int32 spins; size (int32, from 6.1 on int64); each spin: float64[size, size] with the orbital as the
               fast index; float64[size] occupations, energies; int32[size] twice
 """
 
 import struct
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +28,21 @@ from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca.conventions import native_orbitals
 from xasquad.units import Array
 
-_PRIMITIVES = 37
-_SHELL = np.dtype([("head", "<i4", 4), ("exponents", "<f8", _PRIMITIVES), ("coefficients", "<f8", _PRIMITIVES)])
+
+class Layout(NamedTuple):
+    """What differs between versions."""
+
+    offsets_at: int  # where the header gives the offsets of atoms, basis and orbitals
+    atom_bytes: int
+    primitive_room: int
+    orbitals_head: str
+
+
+LAYOUTS = {
+    "4.2 to 6.0": Layout(8, 68, 37, "<ii"),
+    "4.1": Layout(8, 68, 32, "<ii"),
+    "6.1": Layout(32, 56, 37, "<iq"),
+}
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
@@ -37,18 +52,24 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
 
 
 def read_orbitals(source: Source, options: ReadOptions) -> Orbitals:
-    try:
-        from_6_1 = _unpack(source, "<q", 0) == (-1,)
-        atoms_at, basis_at, orbitals_at = _unpack(source, "<3q", 32 if from_6_1 else 8)
-        atoms = _atoms(source, atoms_at, 56 if from_6_1 else 68)
-        shells = _shells(source, basis_at)
-        sets = _sets(source, orbitals_at, "<iq" if from_6_1 else "<ii", sum(shell.size for shell in shells))
-        return native_orbitals(source.name, atoms, shells, sets)
-    except ValueError as error:
-        raise source.error(
-            f"this .gbw file is damaged or has an unknown layout ({error}); "
-            "convert it with `orca_2mkl NAME -molden` and keep NAME.molden.input beside the output"
-        ) from None
+    causes = []
+    for layout in LAYOUTS.values():
+        try:
+            atoms_at, basis_at, orbitals_at = _unpack(source, "<3q", layout.offsets_at)
+            atoms = _atoms(source, atoms_at, layout.atom_bytes)
+            shells = _shells(source, basis_at, layout.primitive_room)
+        except ValueError:
+            continue
+        try:
+            sets = _sets(source, orbitals_at, layout.orbitals_head, sum(shell.size for shell in shells))
+            return native_orbitals(source.name, atoms, shells, sets)
+        except ValueError as error:
+            causes.append(str(error))
+    cause = causes[0] if causes else "no atoms and basis were found in it"
+    raise source.error(
+        f"this .gbw file is damaged, or has none of the layouts of ORCA 4.1 to 6.1 ({cause}); "
+        "convert it with `orca_2mkl NAME -molden` and keep NAME.molden.input beside the output"
+    )
 
 
 def _bytes(source: Source, offset: int, length: int) -> bytes:
@@ -78,16 +99,17 @@ def _atoms(source: Source, offset: int, stride: int) -> Atoms:
     return Atoms(np.where(real, atoms["number"], 0), atoms["position"])
 
 
-def _shells(source: Source, offset: int) -> list[Shell]:
+def _shells(source: Source, offset: int, room: int) -> list[Shell]:
+    shell_record = np.dtype([("head", "<i4", 4), ("exponents", "<f8", room), ("coefficients", "<f8", room)])
     shells: list[Shell] = []
     atom_count = _count(_unpack(source, "<2i", offset)[1], limits.ATOMS, "atoms")
     offset += 8
     for _ in range(atom_count):
         atom, count = _unpack(source, "<2i", offset)
-        length = _count(count, limits.BASIS_FUNCTIONS - len(shells), "shells") * _SHELL.itemsize
-        for record in np.frombuffer(_bytes(source, offset + 8, length), _SHELL):
+        length = _count(count, limits.BASIS_FUNCTIONS - len(shells), "shells") * shell_record.itemsize
+        for record in np.frombuffer(_bytes(source, offset + 8, length), shell_record):
             momentum, _, primitives, _ = record["head"].tolist()
-            exponents = record["exponents"][: _count(primitives, _PRIMITIVES, "primitives")]
+            exponents = record["exponents"][: _count(primitives, room, "primitives")]
             coefficients = without_primitive_norms(momentum, exponents, record["coefficients"][:primitives])
             shells.append(Shell(atom, momentum, exponents, coefficients))
         offset += 8 + length
