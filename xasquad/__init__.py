@@ -12,7 +12,7 @@ from xasquad.errors import InputError, MissingDataError, UsageError, XasquadErro
 from xasquad.version import __version__
 
 if TYPE_CHECKING:
-    from xasquad.api import broaden, compute, from_pyscf, read, save
+    from xasquad.api.runs import broaden, compute, from_pyscf, read, save
     from xasquad.intensity.transitions import Transitions
     from xasquad.moments.store import LEVELS, MomentStore
 
@@ -32,9 +32,20 @@ __all__ = [
     "save",
 ]
 
+# Names are loaded on first use, so that the command line can limit numpy's threads before numpy starts.
+_HOMES = {
+    "api.runs": ("broaden", "compute", "from_pyscf", "read", "save"),
+    "intensity.transitions": ("Transitions",),
+    "moments.store": ("LEVELS", "MomentStore"),
+}
+
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that the command line can limit numpy's threads before numpy starts.
-    if name not in __all__:
-        raise AttributeError(f"module 'xasquad' has no attribute {name!r}")
-    return getattr(importlib.import_module("xasquad.moments.store" if name == "LEVELS" else "xasquad.api"), name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"xasquad.{module}"), name)
+    raise AttributeError(f"module 'xasquad' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,8 +1,11 @@
-"""Warnings and notes."""
+"""Warnings, notes and progress."""
 
+from collections.abc import Callable, Iterable
 from typing import Self
 
 UNCODED = "other"
+# Called with the stage's name, the steps that are done, and their total.
+Progress = Callable[[str, int, int], None]
 
 
 class Message(str):
@@ -28,5 +31,5 @@ def as_message(text: str) -> Message:
     return text if isinstance(text, Message) else Message(UNCODED, text)
 
 
-def has_code(messages: tuple[Message, ...], code: str) -> bool:
-    return any(message.code == code for message in messages)
+def has_code(messages: Iterable[str], code: str) -> bool:
+    return any(as_message(message).code == code for message in messages)

@@ -52,7 +52,7 @@ class Task:
                 return [self._checked(run, source.name) for run in read_sticks(source)]
             if source.path is None and os.path.isfile(source.read(0, 4096).split(b"\0")[0].split(b"\n")[0]):
                 raise source.error("this is a list of file names; read it with --files-from -")
-        store = read_source(source, self.reading)
+        store = read_source(source, replace(self.reading, progress=progress))
         request = self.request
         if self.details and (store.wavefunction or store.assignment):
             request = replace(request, assign=True)
@@ -79,6 +79,11 @@ class Task:
             "--emission": reading.emission,
             "--triplets": reading.triplets,
             "--frozen": reading.frozen is not None,
+            "--solve": reading.solve,
+            "--xc": reading.xc,
+            "--tda": reading.tda,
+            "--kernel": reading.kernel,
+            "--solve-range": reading.solve_range and f"{reading.solve_range:.10g}",
             "--with": bool(reading.companions),
         }
         for option, value in fixed.items():

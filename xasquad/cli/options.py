@@ -15,7 +15,7 @@ from xasquad.errors import UsageError
 from xasquad.intensity.beam import make_beam, names_atoms, parse_numbers
 from xasquad.intensity.calculator import Request
 from xasquad.moments.store import FORMS, LEVELS, POPULATIONS
-from xasquad.readers.options import ReadOptions
+from xasquad.readers.options import KERNELS, ReadOptions
 from xasquad.tables.writer import FORMATS
 
 Command = Callable[..., Any]
@@ -108,9 +108,28 @@ def _read_options(
     absorber: str | None,
     frozen: tuple[int, ...] | None,
     triplets: bool,
+    solve: bool,
+    xc: str | None,
+    tda: bool | None,
+    kernel: str | None,
+    solve_range: float | None,
 ) -> ReadOptions:
     from_zero = None if frozen is None else tuple(number - 1 for number in frozen)
-    return ReadOptions(companions, printed, spin_free, job, emission, absorber, from_zero, triplets)
+    return ReadOptions(
+        companions,
+        printed,
+        spin_free,
+        job,
+        emission,
+        absorber,
+        from_zero,
+        triplets,
+        solve,
+        xc,
+        tda,
+        kernel,
+        solve_range,
+    )
 
 
 reading = bundle(
@@ -128,6 +147,11 @@ reading = bundle(
     click.option("--absorber", metavar="ATOM", help="The element (Fe) or atom (Cl2) with the core hole."),
     click.option("--frozen", type=params.WHOLE_NUMBERS, help="PySCF checkpoints: the frozen orbitals, from 1."),
     flag("triplets", "PySCF checkpoints: the states are triplets."),
+    flag("solve", "Compute the K-edge from the ground-state orbitals."),
+    click.option("--xc", metavar="NAME", help="The functional, as PySCF names it. [default: the output's]"),
+    click.option("--tda/--no-tda", default=None, help="Tamm-Dancoff. [default: full TD-DFT, or as the run's roots]"),
+    click.option("--kernel", type=params.ChoiceOrNone(KERNELS), help="alda is as in ADF. [default: full]"),
+    click.option("--solve-range", type=params.WIDTH, help="Keep states this far above the lowest. [default: 30eV]"),
 )
 
 

@@ -10,6 +10,7 @@ from types import ModuleType
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.absorber import find_absorber, matching_atoms
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import NOT_RECOMPUTED
@@ -63,6 +64,8 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
         for option, given in ("--frozen", options.frozen is not None), ("--triplets", options.triplets):
             if given:
                 yield f"{option} was not used; it describes the states of a PySCF checkpoint"
+    if not options.solve and (options.xc or options.tda or options.kernel or options.solve_range):
+        yield Message("unused-option", "--xc, --tda, --kernel and --solve-range were not used; they belong to --solve")
     used = {Path(name) for name in store.provenance.files}
     explained = options.printed or any(text.startswith(NOT_RECOMPUTED) for text in store.warnings)
     for companion in map(Path, () if explained else options.companions):

@@ -26,6 +26,11 @@ def read(
     absorber: str | None = None,
     frozen: Iterable[int] | None = None,
     triplets: bool = False,
+    solve: bool = False,
+    xc: str | None = None,
+    tda: bool | None = None,
+    kernel: str | None = None,
+    solve_range: float | None = None,
 ) -> MomentStore:
     """The moment store of a program's output, or of a saved store.
 
@@ -39,6 +44,11 @@ def read(
         absorber: the element (`Fe`) or atom (`Cl2`) with the core hole.
         frozen: PySCF checkpoints only: `td.frozen` as a list, counted from 0.
         triplets: PySCF checkpoints only: the states are triplets.
+        solve: compute the K-edge from the ground-state orbitals.
+        xc: for `solve`, the functional as PySCF names it. The default is the one that the output names.
+        tda: for `solve`, the Tamm-Dancoff approximation. The default is full TD-DFT, or as the run's own roots.
+        kernel: for `solve`, `alda` in place of the functional's `full` kernel.
+        solve_range: for `solve`, how far above the lowest state to go, in eV. The default is 30.
 
     Raises:
         InputError: with the file, the cause and the way out.
@@ -52,6 +62,11 @@ def read(
         absorber=absorber,
         frozen=None if frozen is None else tuple(frozen),
         triplets=triplets,
+        solve=solve,
+        xc=xc,
+        tda=tda,
+        kernel=kernel,
+        solve_range=solve_range,
     )
     with Source.open(path) as source:
         return read_source(source, options)
