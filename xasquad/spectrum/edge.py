@@ -1,27 +1,23 @@
-"""The absorption edge of a measured spectrum: normalising to its step, and removing it from under a pre-edge."""
+"""Normalising a measured spectrum to its edge step."""
 
 from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from xasquad.errors import InputError, UsageError
-from xasquad.spectrum.measurement import Measurement
+from xasquad.errors import UsageError
+from xasquad.spectrum.edge_names import edge_fits, likeliest_edge
+from xasquad.spectrum.measurement import Measurement, Range, span
+from xasquad.spectrum.rising_edge import subtract_rising_edge
 from xasquad.units import Array
 
-Range = tuple[float, float]
+__all__ = ["find_e0", "locate_edge", "normalise_edge_step", "subtract_rising_edge"]
 
 FEWEST_POINTS = 3  # in any range that is fitted
 WHITE_LINE_EV = 25.0  # the post-edge range starts this far above e0, if the scan is long enough
 # A post-edge range shorter than these cannot fix a slope, or a curvature.
 LINEAR_FROM_EV, QUADRATIC_FROM_EV = 30.0, 300.0
 SMALLEST_STEP_TO_NOISE = 3.0
-# The baseline's flanks, in widths of the window. The upper one is short, since the edge soon gains structure.
-FLANK_BELOW, FLANK_ABOVE = 1.5, 0.3
-FEWEST_FLANK_POINTS = 4
-LARGEST_FALL = 0.02  # of the peaks' height
-FARTHEST_CENTRE_EV = 25.0
-HALF_WIDTHS_EV = (0.05, 500.0)
 
 
 def find_e0(measurement: Measurement) -> float:
@@ -29,7 +25,7 @@ def find_e0(measurement: Measurement) -> float:
     energy, mu = measurement.energy_ev, measurement.mu
     margin = max(FEWEST_POINTS, len(energy) // 50)
     if len(energy) <= 2 * margin:
-        raise _error(measurement, f"{len(energy)} points are too few to find an edge; leave out --edge-step")
+        raise measurement.error(f"{len(energy)} points are too few to find an edge; leave out --edge-step")
     despiked = np.concatenate([mu[:1], np.median([mu[:-2], mu[1:-1], mu[2:]], axis=0), mu[-1:]])
     inner = energy[margin:-margin]
     reach = max(0.1, 1e-4 * float(np.median(inner)))
@@ -40,18 +36,33 @@ def find_e0(measurement: Measurement) -> float:
     return float(inner[np.argmax(slope)])
 
 
+def locate_edge(measurement: Measurement, edge: str | None = None, e0: float | None = None) -> Measurement:
+    """The measurement with its `edge` and `e0`. One of another edge than `edge`, such as `Cr-K`, is refused."""
+    energy = measurement.energy_ev
+    if e0 is None:
+        e0 = find_e0(measurement)
+    elif not energy[0] < e0 < energy[-1]:
+        raise measurement.error(f"--e0 {e0:g} lies outside the scan, {span(energy)}; give it in absolute eV")
+    own = measurement.stated.edge or likeliest_edge(e0)
+    if edge and not edge_fits(edge, e0):
+        raise measurement.error(f"this is the {own} edge, but the calculation is of {edge}; check the files")
+    return replace(measurement, edge=edge or own, e0=e0)
+
+
 def normalise_edge_step(
-    measurement: Measurement, e0: float | None = None, pre_range: Range | None = None, post_range: Range | None = None
+    measurement: Measurement,
+    e0: float | None = None,
+    pre_range: Range | None = None,
+    post_range: Range | None = None,
+    edge: str | None = None,
 ) -> Measurement:
     """(mu − pre-edge line) / step, where the step is the post-edge polynomial less that line at e0.
 
     The ranges are in eV from e0. The result is not flattened: this is Athena's and Larch's `norm`.
     """
-    energy = measurement.energy_ev
-    if e0 is None:
-        e0 = find_e0(measurement)
-    elif not energy[0] < e0 < energy[-1]:
-        raise _error(measurement, f"--e0 {e0:g} lies outside the scan, {_span(energy)}; give it in absolute eV")
+    measurement = locate_edge(measurement, edge, e0)
+    energy, e0 = measurement.energy_ev, measurement.e0
+    assert e0 is not None
     if pre_range is not None and not pre_range[0] < pre_range[1] <= 0:
         raise UsageError("--pre-range is LO:HI in eV from e0 and below it, such as -150:-30")
     if post_range is not None and not 0 <= post_range[0] < post_range[1]:
@@ -71,88 +82,21 @@ def normalise_edge_step(
     step = float(_polynomial(relative[above], mu[above], degree)(0.0))
     if not step > max(SMALLEST_STEP_TO_NOISE * np.std(mu[below]), 1e-12 * np.abs(measurement.mu).max()):
         cause = f"there is no rising edge at {e0:g} eV (the step is {step:.3g})"
-        raise _error(measurement, f"{cause}; check --columns, or set --e0, --pre-range and --post-range")
+        raise measurement.error(f"{cause}; check --columns, or set --e0, --pre-range and --post-range")
     note = (
-        f"normalised to an edge step of {step:.5g} at e0 = {e0:.2f} eV, with a line from {_span(relative[below])} "
-        f"and a {('constant', 'line', 'parabola')[degree]} from {_span(relative[above])}"
+        f"normalised to an edge step of {step:.5g} at e0 = {e0:.2f} eV, with a line from {span(relative[below])} "
+        f"and a {('constant', 'line', 'parabola')[degree]} from {span(relative[above])}"
     )
     return replace(measurement, mu=mu / step, notes=(*measurement.notes, note), normalised=True)
-
-
-def subtract_rising_edge(measurement: Measurement, window: Range) -> Measurement:
-    """The pre-edge peaks in `window` (absolute eV), less a line and a Lorentzian's tail fitted on both sides of it.
-
-    The result covers the window and those two flanks.
-    """
-    low, high = window
-    if not low < high:
-        raise UsageError("--subtract-edge is LO:HI in eV around the pre-edge peaks, such as 7108:7117")
-    energy = measurement.energy_ev
-    first, last = int(np.searchsorted(energy, low, "right")), int(np.searchsorted(energy, high, "left"))
-    if min(first, len(energy) - last) < FEWEST_FLANK_POINTS or first == last:
-        cause = f"--subtract-edge {low:g}:{high:g} needs points within it and {FEWEST_FLANK_POINTS} on each side"
-        raise _error(measurement, f"{cause}; the scan covers {_span(energy)}")
-    start = min(int(np.searchsorted(energy, low - FLANK_BELOW * (high - low))), first - FEWEST_FLANK_POINTS)
-    stop = max(int(np.searchsorted(energy, high + FLANK_ABOVE * (high - low), "right")), last + FEWEST_FLANK_POINTS)
-    energy, mu = energy[start:stop], measurement.mu[start:stop]
-    flanks = (energy <= low) | (energy >= high)
-    baseline = _baseline(energy - high, mu, flanks)
-    peaks = mu - baseline
-    note = (
-        f"rising edge subtracted: a line and a Lorentzian fitted from {_span(energy)} without {low:g} to {high:g} eV, "
-        f"rms residual {np.sqrt(np.mean(peaks[flanks] ** 2)):.2g}"
-    )
-    if baseline[energy >= high].max() - baseline[-1] > LARGEST_FALL * np.abs(peaks).max():
-        note += "; the baseline falls above the window, which probably ends within a peak: move its upper end"
-    return replace(measurement, energy_ev=energy, mu=peaks, notes=(*measurement.notes, note))
-
-
-def _baseline(x: Array, mu: Array, fitted: Array) -> Array:
-    """x is in eV above the window, where the Lorentzian's centre must lie lest it stand in for the peaks.
-
-    Only its centre and width enter non-linearly, so a grid over those two finds the best fit without a first guess.
-    """
-    from scipy.optimize import least_squares
-
-    scale = float(np.ptp(mu[fitted])) or 1.0
-    target = mu[fitted] / scale
-
-    def curve(shape: Array) -> Array:
-        centre, log_half_width = shape
-        lorentzian = 1 / (1 + ((x - centre) / np.exp(log_half_width)) ** 2)
-        basis = np.column_stack([np.ones_like(x), x, lorentzian / lorentzian.max()])
-        weights = np.linalg.lstsq(basis[fitted], target)[0]
-        if weights[2] < 0:
-            basis = basis[:, :2]
-            weights = np.linalg.lstsq(basis[fitted], target)[0]
-        return np.asarray(basis @ weights)
-
-    def residual(shape: Array) -> Array:
-        return np.asarray(curve(shape)[fitted] - target)
-
-    lower, upper = (0.0, np.log(HALF_WIDTHS_EV[0])), (x[-1] + FARTHEST_CENTRE_EV, np.log(HALF_WIDTHS_EV[1]))
-    centres, widths = upper[0] * np.linspace(0.02, 0.99, 24) ** 2, np.linspace(lower[1], upper[1], 16)[1:-1]
-    guess = min((np.array([c, w]) for c in centres for w in widths), key=lambda shape: np.sum(residual(shape) ** 2))
-    with np.errstate(all="ignore"):  # where a line alone fits, the residual does not depend on the shape
-        best = least_squares(residual, guess, bounds=(lower, upper), ftol=1e-12, xtol=1e-12, gtol=1e-14)
-    return scale * curve(best.x)
 
 
 def _within(measurement: Measurement, relative: Array, bounds: Range, option: str) -> Array:
     inside: Array = (relative >= bounds[0] - 1e-9) & (relative <= bounds[1] + 1e-9)
     if inside.sum() < FEWEST_POINTS:
-        cause = f"fewer than {FEWEST_POINTS} points lie {_span(np.array(bounds))} from e0"
-        raise _error(measurement, f"{cause}, where the scan covers {_span(relative)}; set {option} or --e0")
+        cause = f"fewer than {FEWEST_POINTS} points lie {span(np.array(bounds))} from e0"
+        raise measurement.error(f"{cause}, where the scan covers {span(relative)}; set {option} or --e0")
     return inside
 
 
 def _polynomial(x: Array, y: Array, degree: int) -> Polynomial:
     return Polynomial.fit(x, y, degree, full=True)[0]  # `full` keeps numpy from warning of close points
-
-
-def _span(energy: Array) -> str:
-    return f"{energy[0]:.1f} to {energy[-1]:.1f} eV"
-
-
-def _error(measurement: Measurement, cause: str) -> InputError:
-    return InputError(measurement.label or "the measurement", cause)

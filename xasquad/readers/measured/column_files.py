@@ -10,6 +10,7 @@
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +21,8 @@ from xasquad.files.source import Source
 from xasquad.readers.measured.choice import Columns, Signal
 from xasquad.readers.measured.names import Role, energy_unit, role_of
 from xasquad.readers.measured.scan import Fault, as_measurement, check_length, file_label, in_ev
-from xasquad.spectrum.measurement import Measurement
+from xasquad.spectrum.edge_names import edge_name
+from xasquad.spectrum.measurement import Measurement, Stated
 from xasquad.units import Array
 
 HC_EV_ANGSTROM = 12398.419843
@@ -55,7 +57,9 @@ def read_column_file(source: Source, request: str | None, unit: str | None) -> M
     mu = _formed(signal, values, columns.formula(signal), fault)
     only = signal.numerator[0]
     normalised = signal == Signal((only,)) and role_of(names[only]) in (Role.NORMALISED, Role.FLATTENED)
-    return as_measurement(energy, mu, file_label(source.name), notes + conversion, normalised, fault)
+    measurement = as_measurement(energy, mu, file_label(source.name), notes + conversion, normalised, fault)
+    edge = edge_name(fields.get("element.symbol", ""), fields.get("element.edge", ""))
+    return replace(measurement, edge=edge, stated=Stated(edge))
 
 
 def _names_and_units(table: Table, fields: dict[str, str]) -> tuple[list[str], list[str]]:

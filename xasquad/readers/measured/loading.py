@@ -1,0 +1,42 @@
+"""From a file's name to the measurement that a command works with."""
+
+import os
+from dataclasses import dataclass
+
+from xasquad.readers.dispatch import reported
+from xasquad.readers.measured import read_measured
+from xasquad.spectrum.edge import locate_edge, normalise_edge_step
+from xasquad.spectrum.measurement import Measurement, Range
+
+
+@dataclass(frozen=True)
+class MeasuredOptions:
+    """How a measured file is read and normalised. The fields are named like the flags."""
+
+    columns: str | None = None
+    group: str | None = None  # a project's group, a SPEC file's scan or an HDF5 file's data set
+    measured_unit: str | None = None
+    edge_step: bool | None = None  # None: only if one of the three below is given
+    e0: float | None = None
+    pre_range: Range | None = None
+    post_range: Range | None = None
+
+    @property
+    def normalises(self) -> bool:
+        if self.edge_step is None:
+            return (self.e0, self.pre_range, self.post_range) != (None, None, None)
+        return self.edge_step
+
+    @property
+    def asks_for_something(self) -> bool:
+        """Whether it would be a mistake to give these options without a file."""
+        return bool(self.normalises or self.columns or self.group)
+
+
+def load_measured(path: str | os.PathLike[str], options: MeasuredOptions, edge: str | None = None) -> Measurement:
+    """Read a file, and normalise it if the options say so. `edge`, such as `Fe-K`, is the one that it must hold."""
+    with reported(name := os.fspath(path)):
+        measurement = read_measured(name, columns=options.columns, group=options.group, unit=options.measured_unit)
+        if options.normalises:
+            return normalise_edge_step(measurement, options.e0, options.pre_range, options.post_range, edge)
+        return locate_edge(measurement, edge) if edge else measurement
