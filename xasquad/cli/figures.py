@@ -29,7 +29,8 @@ def appearance(*more: options.Decorator) -> options.Decorator:
             help="single, onehalf or double column (85, 120, 170 mm), or mm. [default: onehalf]",
         ),
         click.option("--dpi", type=click.IntRange(30, 1200), default=300, metavar="N", help="Of a PNG. [default: 300]"),
-        click.option("--title", help="A title above the figure."),
+        click.option("--title", help="A title above the figure. TiCl$_4$ and Fe$^{3+}$ set scripts."),
+        click.option("--caption/--no-caption", default=True, help="The line of settings. [default: caption]"),
         *more,
     )
 

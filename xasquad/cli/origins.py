@@ -9,7 +9,7 @@ from xasquad.intensity.calculator import Request
 from xasquad.intensity.origins import origin_table
 from xasquad.moments.store import TERMS
 from xasquad.plot.state_figures import draw_origins
-from xasquad.plot.style import Appearance
+from xasquad.plot.style import Appearance, save_figure
 from xasquad.readers.options import ReadOptions
 from xasquad.tables.writer import Column, TableWriter, signature
 
@@ -59,7 +59,7 @@ def origins(
         if kind:
             line = origin_table(store, request, table.state, DRAWN_ORIGINS)
             with figure.binary() as stream:
-                draw_origins(stream, kind, line, appearance, signature("figure", settings))
+                save_figure(draw_origins(line, appearance), stream, kind, appearance, signature("figure", settings))
         block: dict[str, Column] = {
             "origin": table.names,
             **{f"f_{name}": table.terms.get(name) for name in (*TERMS, *table.terms)},

@@ -11,7 +11,7 @@ from xasquad.errors import UsageError
 from xasquad.files.names import plain_name
 from xasquad.plot.page import write_page
 from xasquad.plot.spectrum_figure import draw_spectrum
-from xasquad.plot.style import Appearance
+from xasquad.plot.style import Appearance, save_figure
 from xasquad.tables.writer import signature
 
 
@@ -54,7 +54,7 @@ def plot(pipeline: spectra.Pipeline, appearance: Appearance, output: str | None)
             if kind == "html":
                 write_page(stream, result, appearance, stacked, record)
             else:
-                draw_spectrum(stream, kind, result, appearance, stacked, record)
+                save_figure(draw_spectrum(result, appearance, stacked), stream, kind, appearance, record)
         if output is None:
             click.echo(path)
 

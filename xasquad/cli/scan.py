@@ -10,7 +10,7 @@ from xasquad.intensity.calculator import Request
 from xasquad.intensity.origins import state_index
 from xasquad.intensity.scan import angle_scan
 from xasquad.plot.state_figures import draw_scan
-from xasquad.plot.style import Appearance
+from xasquad.plot.style import Appearance, save_figure
 from xasquad.readers.options import ReadOptions
 from xasquad.tables.writer import TableWriter, signature
 
@@ -61,7 +61,8 @@ def scan(
             phrases = [f"level {first.level}", str(first.orientation), f"axis {axis}"]
             numbers, record = first.states[rows].tolist(), signature("figure", settings)
             with figure.binary() as stream:
-                draw_scan(stream, kind, np.array(angles), numbers, f, phrases, appearance, record)
+                figure = draw_scan(np.array(angles), numbers, f, phrases, appearance)
+                save_figure(figure, stream, kind, appearance, record)
         per_state = (np.tile(column[rows], len(angles)) for column in (first.states, first.energy_ev))
         values = (np.repeat(angles, len(rows)), *per_state, f.ravel(), first.level)
         with output.text() as write:

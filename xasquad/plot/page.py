@@ -5,7 +5,8 @@ from typing import IO
 
 import numpy as np
 
-from xasquad.plot.style import DASH_PATTERNS, Appearance, printable
+from xasquad.plot.labels import printable
+from xasquad.plot.style import DASH_PATTERNS, Appearance
 from xasquad.plot.traces import Trace, build_scene
 from xasquad.spectrum.curves import Spectrum
 

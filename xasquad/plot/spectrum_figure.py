@@ -1,8 +1,8 @@
-"""A spectrum as PNG, SVG or PDF."""
+"""A spectrum as a matplotlib figure."""
 
-from typing import IO, TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any
 
-from xasquad.plot.style import DASH_PATTERNS, Appearance, caption, saved_figure
+from xasquad.plot.style import DASH_PATTERNS, Appearance, add_caption, new_figure, plain_numbers
 from xasquad.plot.traces import Scene, Trace, build_scene
 from xasquad.spectrum.curves import Spectrum
 
@@ -17,12 +17,10 @@ CHARACTER_MM = 1.35
 LEAST_HEIGHT_WITH_RESIDUAL_MM = 92
 
 
-def draw_spectrum(
-    stream: IO[bytes], kind: str, spectrum: Spectrum, appearance: Appearance, stacked: bool = False, record: str = ""
-) -> None:
+def draw_spectrum(spectrum: Spectrum, appearance: Appearance, stacked: bool = False) -> "Figure":
     scene = build_scene(spectrum, appearance, stacked)
     aspect = max(0.85, LEAST_HEIGHT_WITH_RESIDUAL_MM / appearance.width_mm) if scene.residual else 0.68
-    with saved_figure(stream, kind, appearance, record, aspect) as figure:
+    with new_figure(appearance, aspect) as figure:
         if scene.residual is None:
             axes = bottom = figure.add_subplot()
         else:
@@ -43,13 +41,14 @@ def draw_spectrum(
         bottom.set_xlabel("Energy (eV)")
         too_long = len(scene.y_label) > appearance.width_mm / 3.2
         axes.set_ylabel(scene.y_label.replace(" (", "\n(", 1) if too_long else scene.y_label)
-        axes.ticklabel_format(axis="y", scilimits=(-3, 4))
+        plain_numbers(axes.yaxis)
         if factor := scene.f_per_unit:
             right = axes.secondary_yaxis("right", (lambda y: y * factor, lambda f: f / factor))  # type: ignore[operator]
             right.set_ylabel("Oscillator strength f (sticks)")
-            right.ticklabel_format(axis="y", scilimits=(-3, 4))
-        axes.set_title(caption(spectrum.description(), appearance), pad=13)
+            plain_numbers(right.yaxis)
+        add_caption(axes, spectrum.description(), appearance)
         _add_legend(figure, axes, scene, appearance)
+    return figure
 
 
 def _line_style(trace: Trace) -> dict[str, Any]:

@@ -1,23 +1,34 @@
 """Figures of single states: the terms against the origin, and the strengths against an angle."""
 
 from collections.abc import Sequence
-from typing import IO
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from xasquad.intensity.origins import OriginTable
-from xasquad.plot.style import MEASURED_COLOUR, TERM_NAMES, Appearance, caption, line_style, saved_figure
+from xasquad.plot.style import (
+    MEASURED_COLOUR,
+    TERM_NAMES,
+    Appearance,
+    add_caption,
+    line_style,
+    new_figure,
+    plain_numbers,
+)
 from xasquad.units import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_STATES = 8
 
 
-def draw_origins(stream: IO[bytes], kind: str, table: OriginTable, appearance: Appearance, record: str = "") -> None:
+def draw_origins(table: OriginTable, appearance: Appearance) -> "Figure":
     """The size of each term on logarithmic axes. Where a term is negative, its line is dashed."""
     from matplotlib.ticker import FuncFormatter
 
     distance = table.distances_angstrom
-    with saved_figure(stream, kind, appearance, record) as figure:
+    with new_figure(appearance) as figure:
         axes = figure.add_subplot(xscale="log", yscale="log")
         for index, (name, term) in enumerate(table.terms.items()):
             colour, negative = line_style(index)[0], term < 0
@@ -42,24 +53,14 @@ def draw_origins(stream: IO[bytes], kind: str, table: OriginTable, appearance: A
             axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
         axes.set_xlabel("Distance of the origin from the absorber, along −x (Å)")
         axes.set_ylabel("Oscillator strength")
-        axes.set_title(
-            caption([f"state {table.state} at {table.energy_ev:.2f} eV", f"level {table.level}"], appearance)
-        )
+        add_caption(axes, [f"state {table.state} at {table.energy_ev:.2f} eV", f"level {table.level}"], appearance)
         figure.legend(loc="outside right center")
+    return figure
 
 
-def draw_scan(
-    stream: IO[bytes],
-    kind: str,
-    angles: Array,
-    states: Sequence[int],
-    f: Array,
-    phrases: list[str],
-    appearance: Appearance,
-    record: str = "",
-) -> None:
+def draw_scan(angles: Array, states: Sequence[int], f: Array, phrases: list[str], appearance: Appearance) -> "Figure":
     """`f` is (angles, states). The strongest states are drawn, and the sum of all."""
-    with saved_figure(stream, kind, appearance, record) as figure:
+    with new_figure(appearance) as figure:
         axes = figure.add_subplot()
         f = np.nan_to_num(f)
         strongest = np.sort(np.argsort(-np.abs(f).max(axis=0), kind="stable")[:MOST_STATES])
@@ -70,8 +71,9 @@ def draw_scan(
             axes.plot(angles, f[:, column], color=colour, linestyle=dash, label=f"state {states[column]}")
         axes.margins(x=0)
         axes.locator_params(axis="x", steps=[1, 1.5, 3, 4.5, 9, 10], nbins=8)
-        axes.ticklabel_format(axis="y", scilimits=(-3, 4))
+        plain_numbers(axes.yaxis)
         axes.set_xlabel("Angle of the sample (°)")
         axes.set_ylabel("Oscillator strength f")
-        axes.set_title(caption(phrases, appearance), pad=13)
+        add_caption(axes, phrases, appearance)
         figure.legend(loc="outside right center")
+    return figure

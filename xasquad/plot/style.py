@@ -1,13 +1,16 @@
-"""What all figures share: colours, sizes, literal text, and saving without a display."""
+"""What all figures share: colours, sizes, the caption, and saving without a display."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING
 
+from xasquad.plot.labels import printable, typed
 from xasquad.version import __version__
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes take over when they run out.
@@ -29,74 +32,71 @@ MEASURED_COLOUR = "#555555"
 COLUMN_WIDTHS_MM = {"single": 85.0, "onehalf": 120.0, "double": 170.0}
 TERM_NAMES = {"mu2": "μ²", "Q2": "Q²", "m2": "m²", "muO": "μO", "muM": "μM", "Qm": "Qm", "first": "μQ + μm"}
 FIGURE_KINDS = ("png", "svg", "pdf")
-
-_SETTINGS: dict[Any, Any] = {
-    "font.size": 8,
-    "axes.linewidth": 0.7,
-    "axes.formatter.useoffset": False,
-    "axes.titlesize": 7,
-    "legend.fontsize": 7,
-    "legend.frameon": False,
-    "lines.linewidth": 1.3,
-    "xtick.direction": "in",
-    "xtick.major.pad": 5,
-    "ytick.direction": "in",
-    # Labels come from file names, where $ and _ mean nothing.
-    "text.parse_math": False,
-    "text.usetex": False,
-    # Text stays editable, and the same figure gives the same bytes.
-    "svg.fonttype": "none",
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "xasquad",
-}
+MM_PER_INCH = 25.4
+LEAST_HEIGHT_MM = 66
 
 
 @dataclass(frozen=True)
 class Appearance:
+    """How a figure looks. The title and labels may hold markup, such as `TiCl$_4$`.
+
+    `caption` is the line of settings. `inset` is the range to enlarge in eV, True for a pre-edge that is too weak
+    to see, or False for none.
+    """
+
     width_mm: float = COLUMN_WIDTHS_MM["onehalf"]
     dpi: int = 300
     title: str | None = None
     labels: tuple[str, ...] = ()
     sticks: bool = True
     residual: bool = False
+    caption: bool = True
+    measured_labels: tuple[str, ...] = ()
+    inset: tuple[float, float] | bool = True
 
 
 def line_style(index: int) -> tuple[str, str]:
     return COLOURS[index % len(COLOURS)], DASHES[index // len(COLOURS) % len(DASHES)]
 
 
-def printable(text: str) -> str:
-    """Without the control characters and undecodable bytes that XML and fonts refuse."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 @contextmanager
-def saved_figure(
-    stream: IO[bytes], kind: str, appearance: Appearance, record: str, aspect: float = 0.68
-) -> Iterator["Figure"]:
-    """A figure to draw on, saved at the end with `record` in its metadata. pyplot is never loaded."""
-    import warnings
+def new_figure(appearance: Appearance, aspect: float = 0.68) -> Iterator["Figure"]:
+    """An empty figure, with the style in force while it is drawn on. `aspect` is its height over its width."""
+    from xasquad.plot.styled_figure import StyledFigure, styled
 
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        width = appearance.width_mm / 25.4
-        figure = Figure(figsize=(width, max(width * aspect, 2.6)), layout="constrained")
+    with styled():
+        width = appearance.width_mm / MM_PER_INCH
+        figure = StyledFigure(figsize=(width, max(width * aspect, LEAST_HEIGHT_MM / MM_PER_INCH)), layout="constrained")
         if appearance.title:
-            figure.suptitle(printable(appearance.title), fontsize=9)
+            figure.suptitle(typed(appearance.title), fontsize=9, parse_math=True)
         yield figure
-        creator, record = f"xasquad {__version__}", printable(record)
-        metadata: dict[str, dict[str, str | None]] = {
-            "png": {"Software": creator, "Description": record},
-            "svg": {"Creator": creator, "Description": record, "Date": None},
-            "pdf": {"Creator": creator, "Subject": record, "CreationDate": None},
-        }
-        figure.savefig(stream, format=kind, dpi=appearance.dpi, metadata=metadata[kind])
 
 
-def caption(phrases: list[str], appearance: Appearance) -> str:
+def save_figure(figure: "Figure", stream: IO[bytes], kind: str, appearance: Appearance, record: str = "") -> None:
+    """`kind` is one of FIGURE_KINDS. `record` goes into the metadata, and no date does."""
+    creator, record = f"xasquad {__version__}", printable(record)
+    metadata: dict[str, dict[str, str | None]] = {
+        "png": {"Software": creator, "Description": record},
+        "svg": {"Creator": creator, "Description": record, "Date": None},
+        "pdf": {"Creator": creator, "Subject": record, "CreationDate": None},
+    }
+    figure.savefig(stream, format=kind, dpi=appearance.dpi, metadata=metadata[kind])
+
+
+def add_caption(axes: "Axes", phrases: list[str], appearance: Appearance) -> None:
+    """The line of settings above the axes, unless it is turned off."""
+    if appearance.caption:
+        axes.set_title(_joined(phrases, appearance))
+
+
+def plain_numbers(axis: "Axis") -> None:
+    """Tick labels that each tell their whole value, with no `1e-4` or offset in the corner."""
+    from xasquad.plot.styled_figure import WholeValues
+
+    axis.set_major_formatter(WholeValues())
+
+
+def _joined(phrases: list[str], appearance: Appearance) -> str:
     """Phrases joined into as few lines as the figure's width allows."""
     room = int(appearance.width_mm / 1.75)
     lines: list[str] = []

@@ -6,7 +6,8 @@ from os.path import basename
 import numpy as np
 
 from xasquad.errors import UsageError
-from xasquad.plot.style import COLOURS, MEASURED_COLOUR, PART_DASHES, TERM_NAMES, Appearance, line_style, printable
+from xasquad.plot.labels import printable
+from xasquad.plot.style import COLOURS, MEASURED_COLOUR, PART_DASHES, TERM_NAMES, Appearance, line_style
 from xasquad.spectrum.curves import Curve, Spectrum
 from xasquad.units import Array
 
