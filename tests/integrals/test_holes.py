@@ -114,7 +114,7 @@ def test_de_excitations_have_one_sign_at_both_levels_and_no_hole():
     upward = xasquad.from_pyscf(solved("S 0 0 0; H 1.3 0.2 0.1; F -0.4 1.5 0.5", (0,), 3))
     # At a twentieth of the energy, the third order no longer shows in the small circular difference.
     states = replace(upward.states, energy=upward.states.energy * [-0.05, 0.05, 0.05])
-    store = with_wavefunction(replace(upward, states=states, tensors=None), upward.wavefunction)
+    store = with_wavefunction(replace(upward, states=states, tensors=None), upward.wavefunction, confirmed=True)
     beam = {"k": "1,2,3", "polarization": "left-right"}
     assert_allclose(xasquad.compute(store, **beam).f, xasquad.compute(store, "exact", **beam).f, rtol=0.01)
     assert "leading order" in " ".join(xasquad.compute(store, **beam).warnings)

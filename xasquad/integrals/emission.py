@@ -54,7 +54,7 @@ def emission_store(orbitals: Orbitals, absorber: str | None, name: str, program:
         notes=() if absorber else (f"the hole is put on {wanted}, the heaviest element; --absorber names another",),
     )
     try:
-        store = with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)), orbitals.files)
+        store = with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)), orbitals.files, confirmed=True)
     except MismatchError as error:
         raise InputError(name, f"{error}; write the orbital file again") from None
     # A line's energy does not tell its edge: one from a neighbour's 1s lies far below it.

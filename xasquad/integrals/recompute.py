@@ -1,24 +1,53 @@
 """Tensors from orbitals and amplitudes, accepted only if they reproduce what the program printed."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from xasquad.integrals.comparison import RELATIVE_TOLERANCE, Check, MismatchError, compare_moments, same_atoms
 from xasquad.integrals.holes import locate_holes
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, orthonormality_error
-from xasquad.moments.store import MomentStore
-from xasquad.moments.tensors import RANKS, Tensors, from_gradients, shift_origin
-from xasquad.moments.terms import dipole_squared, quadrupole_squared
+from xasquad.messages import Message
+from xasquad.moments.store import Atoms, MomentStore
+from xasquad.moments.tensors import Tensors, from_gradients
 from xasquad.moments.wavefunction import Wavefunction
 from xasquad.units import Array
 
-# Allowed beyond the print's own rounding, as a share of the state's largest component.
-RELATIVE_TOLERANCE = 2e-4
+__all__ = [
+    "RELATIVE_TOLERANCE",
+    "Candidate",
+    "MismatchError",
+    "transition_tensors",
+    "with_all_tensors",
+    "with_candidate",
+    "with_wavefunction",
+]
+
+UNCONFIRMED = Message(
+    "unconfirmed",
+    "the run gives no moment that is nonzero within its digits, so nothing confirms that the orbitals belong to the "
+    "amplitudes; make sure that all files come from one run",
+)
 
 
-class MismatchError(Exception):
-    """The orbitals and amplitudes are not those of the printed states."""
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """What a reader found in `files`, and takes for the states of a run.
+
+    `transitions` has a row for every printed state: a wavefunction or, where the densities are too large to keep,
+    the tensors that were contracted from them. `atoms` is the geometry in those files. `printed` takes the place
+    of the output's store where the files add to it (more digits, other rows). `notes` and `warnings` are passed on
+    if the candidate is kept.
+    """
+
+    transitions: Wavefunction | Tensors
+    files: Sequence[str] = ()
+    atoms: Atoms | None = None
+    check: Check = field(default_factory=Check)
+    printed: MomentStore | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def transition_tensors(wavefunction: Wavefunction, energy: Array, origin: Array, length_rank: int = 3) -> Tensors:
@@ -57,6 +86,48 @@ def with_all_tensors(store: MomentStore) -> MomentStore:
     return replace(store, tensors=transition_tensors(store.wavefunction, store.states.energy, store.tensors.origin))
 
 
+def with_candidate(printed: MomentStore, candidate: Candidate) -> MomentStore:
+    """The store with recomputed tensors in place of the printed ones, and with its absorbers.
+
+    The candidate is held against the printed geometry, against orthonormality, against every printed tensor (up to
+    each state's phase) and against the printed dipole strengths. Raises MismatchError if one of them fails.
+    """
+    check, transitions = candidate.check, candidate.transitions
+    atoms = same_atoms(printed.atoms, candidate.atoms, check.position_step)
+    store = replace(candidate.printed or printed, atoms=atoms)
+    if isinstance(transitions, Wavefunction):
+        _require_sound(transitions, len(store.states), check.orthonormality)
+        absorbers, states = locate_holes(transitions, atoms, store.states)
+        origin = atoms.positions[absorbers[0]] if absorbers else atoms.centre_of_mass()
+        store = replace(store, states=states, absorbers=absorbers, wavefunction=transitions)
+        tensors = transition_tensors(transitions, states.energy, origin, check.length_rank(store))
+    else:
+        tensors = transitions
+    confirmed = compare_moments(store, tensors, check) or check.confirmed
+    spin_forbidden = not any(tensor.any() for _, tensor in tensors.items())
+    return replace(
+        store,
+        provenance=replace(store.provenance, files=tuple(dict.fromkeys((*store.provenance.files, *candidate.files)))),
+        tensors=tensors,
+        recomputed=True,
+        warnings=(*store.warnings, *candidate.warnings, *(() if confirmed or spin_forbidden else (UNCONFIRMED,))),
+        notes=(*store.notes, *candidate.notes),
+        advice=(),
+    )
+
+
+def _require_sound(wavefunction: Wavefunction, state_count: int, orthonormality: float) -> None:
+    for channel in wavefunction.channels:
+        if len(channel.plus) != state_count:
+            raise MismatchError(f"there are amplitudes for {len(channel.plus)} of {state_count} states")
+        if not (np.isfinite(channel.plus).all() and np.isfinite(channel.minus).all()):
+            raise MismatchError("some amplitudes are not numbers")
+        if channel.hole_numbers is not None:
+            orbitals = np.hstack([channel.holes, channel.particles])
+            if (error := orthonormality_error(wavefunction.basis, orbitals, orthonormality / 100)) > orthonormality:
+                raise MismatchError(f"the orbitals are not orthonormal in their basis (off by {error:.1e})")
+
+
 def with_wavefunction(
     printed: MomentStore,
     wavefunction: Wavefunction,
@@ -65,97 +136,10 @@ def with_wavefunction(
     tolerance: float = RELATIVE_TOLERANCE,
     orthonormality: float = ORTHONORMALITY_TOLERANCE,
     check_quadrupole_strengths: bool = False,
+    confirmed: bool = False,
 ) -> MomentStore:
-    """The store with recomputed tensors in place of the printed ones, and with its absorbers.
-
-    The wavefunction has a row for every state of `printed`. It is held against orthonormality, against
-    every printed tensor (up to each state's phase) and against the printed dipole strengths. Raises
-    MismatchError if one of them fails.
-    """
-    if printed.atoms is None:
-        raise MismatchError("the output gives no atoms")
-    for channel in wavefunction.channels:
-        if len(channel.plus) != len(printed.states):
-            raise MismatchError(f"there are amplitudes for {len(channel.plus)} of {len(printed.states)} states")
-        if not (np.isfinite(channel.plus).all() and np.isfinite(channel.minus).all()):
-            raise MismatchError("some amplitudes are not numbers")
-        if channel.hole_numbers is not None:
-            error = orthonormality_error(
-                wavefunction.basis, np.hstack([channel.holes, channel.particles]), orthonormality / 100
-            )
-            if error > orthonormality:
-                raise MismatchError(f"the orbitals are not orthonormal in their basis (off by {error:.1e})")
-    absorbers, states = locate_holes(wavefunction, printed.atoms, printed.states)
-    origin = printed.atoms.positions[absorbers[0]] if absorbers else printed.atoms.centre_of_mass()
-    checked = [RANKS[name] for name, _ in printed.tensors.items() if "length" in name] if printed.tensors else []
-    length_rank = max([2 if check_quadrupole_strengths else 1, *checked])
-    tensors = transition_tensors(wavefunction, printed.states.energy, origin, length_rank)
-    evidence = _compare_tensors(printed, tensors, tolerance)
-    evidence += _compare_strengths(printed, tensors, tolerance, check_quadrupole_strengths)
-    store = replace(
-        printed,
-        provenance=replace(printed.provenance, files=tuple(dict.fromkeys((*printed.provenance.files, *files)))),
-        states=states,
-        tensors=tensors,
-        absorbers=absorbers,
-        advice=(),
-        wavefunction=wavefunction,
+    """`with_candidate` for one wavefunction on the store's own atoms. `Check` explains the keywords."""
+    check = Check(
+        tolerance, quadrupole_strengths=check_quadrupole_strengths, orthonormality=orthonormality, confirmed=confirmed
     )
-    if evidence and not any(evidence):
-        return store.with_warning(
-            "every printed moment is zero within its digits, so nothing confirms that the orbitals belong to "
-            "the amplitudes; make sure that all files come from one run"
-        )
-    return store
-
-
-def _compare_tensors(printed: MomentStore, tensors: Tensors, tolerance: float) -> list[bool]:
-    """For each printed tensor, whether it was large enough to show a fault."""
-    if printed.tensors is None:
-        return []
-    moved = dict(shift_origin(tensors, printed.states.energy, printed.tensors.origin).items())
-    evidence = []
-    for name, tensor in printed.tensors.items():
-        theirs, ours = tensor.reshape(len(tensor), -1), moved[name].reshape(len(tensor), -1)
-        known = ~np.isnan(theirs)
-        theirs, ours = np.where(known, theirs, 0), np.where(known, ours, 0)
-        phase = np.exp(1j * np.angle(np.einsum("nx,nx->n", ours.conj(), theirs)))
-        error = np.abs(ours * phase[:, None] - theirs).max(axis=1)
-        size = np.abs(theirs).max(axis=1)
-        step = printed.tensors.resolution.get(name, 0.0)
-        allowed = 1.5 * step + tolerance * (size + 0.1 * size.max()) + 1e-10
-        _require(printed, name.replace("_", " "), error, allowed, size)
-        evidence.append(bool(size.max() > 10 * step + 1e-8))
-    return evidence
-
-
-def _compare_strengths(printed: MomentStore, tensors: Tensors, tolerance: float, quadrupole: bool) -> list[bool]:
-    energy = printed.states.energy
-    evidence = []
-    for column in printed.strengths:
-        if column.k is not None:
-            continue
-        if column.level == "dipole":
-            name, theirs, term, moment = "dipole", column.f, dipole_squared, tensors.electric(column.form)[0]
-        elif quadrupole and "Q2" in column.terms and column.origin is not None:
-            moment = shift_origin(tensors, energy, column.origin).electric(column.form)[1]
-            name, theirs, term = "quadrupole", column.terms["Q2"], quadrupole_squared
-        else:
-            continue
-        if moment is None:
-            continue
-        size = np.nan_to_num(np.abs(theirs))
-        error = np.nan_to_num(np.abs(term(energy, moment) - theirs))
-        allowed = 1.5 * column.resolution + 2 * tolerance * (size + 0.1 * np.sqrt(size * size.max())) + 1e-14
-        _require(printed, f"{column.form}-form {name} strength", error, allowed, size)
-        evidence.append(bool(size.max() > 10 * column.resolution + 1e-12))
-    return evidence
-
-
-def _require(printed: MomentStore, name: str, error: Array, allowed: Array, size: Array) -> None:
-    worst = int(np.argmax(error / allowed))
-    if not error[worst] <= allowed[worst]:
-        raise MismatchError(
-            f"the recomputed {name} of state {printed.states.numbers[worst]} differs from the printed one by "
-            f"{error[worst]:.1e} (of {size[worst]:.1e}), so the orbitals and amplitudes do not belong to this output"
-        )
+    return with_candidate(printed, Candidate(wavefunction, files, check=check))

@@ -4,16 +4,19 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from xasquad.errors import MissingDataError, XasquadError
+from xasquad.errors import MissingDataError
 from xasquad.files.names import plain_name, sibling_named
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import MomentStore
 from xasquad.readers.options import ReadOptions
 
 T = TypeVar("T")
 
-NOT_RECOMPUTED = "the tensors were not recomputed, and printed values are used"
-UNFINISHED = "the job did not finish, so its states may be incomplete or unconverged; look at the end of the output"
+UNFINISHED = Message(
+    "unfinished",
+    "the job did not finish, so its states may be incomplete or unconverged; look at the end of the output",
+)
 
 
 def no_states(source: Source, way_out: str) -> MissingDataError:
@@ -47,10 +50,10 @@ def find_companion(
 
 
 def recompute_or_keep(printed: MomentStore, recompute: Callable[[], MomentStore]) -> MomentStore:
-    """The recomputed store or, if the companion files fail, the printed one with the reason."""
-    from xasquad.integrals.recompute import MismatchError
+    """The recomputed store or, if that fails, the printed one with the reason. `verify` takes several candidates."""
+    from xasquad.integrals.verifier import FAILURES, fall_back
 
     try:
         return recompute()
-    except (MismatchError, XasquadError, ValueError) as error:
-        return printed.with_warning(f"{NOT_RECOMPUTED}: {error}")
+    except FAILURES as error:
+        return fall_back(printed, str(error))

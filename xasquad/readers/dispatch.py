@@ -10,10 +10,9 @@ from types import ModuleType
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.files.source import Source
-from xasquad.messages import Message
+from xasquad.messages import Message, has_code
 from xasquad.moments.absorber import find_absorber, matching_atoms
 from xasquad.moments.store import MomentStore
-from xasquad.readers.common import NOT_RECOMPUTED
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
 
@@ -67,7 +66,7 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
     if not options.solve and (options.xc or options.tda or options.kernel or options.solve_range):
         yield Message("unused-option", "--xc, --tda, --kernel and --solve-range were not used; they belong to --solve")
     used = {Path(name) for name in store.provenance.files}
-    explained = options.printed or any(text.startswith(NOT_RECOMPUTED) for text in store.warnings)
+    explained = options.printed or has_code(store.warnings, "not-recomputed")
     for companion in map(Path, () if explained else options.companions):
         if companion not in used:
             yield f"{companion} was not used; this run does not need it, or it does not fit"

@@ -72,7 +72,7 @@ def from_pyscf(td: Any) -> MomentStore:
     if isinstance(frozen, int | np.integer):
         frozen = range(frozen)
     provenance = Provenance(name, pyscf.__version__, type(td).__name__)
-    singlet = getattr(td, "singlet", True) is not False
+    singlet = bool(getattr(td, "singlet", True))
     store = _store(provenance, orbitals, np.asarray(td.e, dtype=float), td.xy, frozen, singlet)
     converged = getattr(td, "converged", None)
     if not scf.converged or (converged is not None and not np.all(converged)):
@@ -189,7 +189,7 @@ def _store(
     if orbitals.restricted and not singlet:
         channels = [replace(channel, plus=0 * channel.plus, minus=0 * channel.minus) for channel in channels]
     try:
-        return with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)))
+        return with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)), confirmed=True)
     except MismatchError as error:
         raise InputError(store.name, f"{error}; run the SCF and the TD step again with one chkfile") from None
 
