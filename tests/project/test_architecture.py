@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 from running import H2S
 from support import ROOT
@@ -57,3 +58,17 @@ def test_reading_text_imports_no_heavy_library():
     )
     loaded = set(result.stderr.split())
     assert "numpy" in loaded and not loaded & {"scipy", "pyscf", "matplotlib", "cclib", "h5py", "yaml", "xraydb", "scm"}
+
+
+def test_readers_do_not_import_each_other_in_a_circle():
+    """Imports inside functions count. A reader's package is one node, whose own modules may import one another."""
+    graph = {}
+    for path, layer, tree in modules():
+        if layer == "readers":
+            reader = path.relative_to(ROOT / "xasquad" / "readers").parts[0].removesuffix(".py")
+            for node in ast.walk(tree):
+                if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("xasquad.readers"):
+                    targets = node.module.split(".")[2:3] or [alias.name for alias in node.names]
+                    graph.setdefault(reader, set()).update(set(targets) - {reader})
+    assert {"gaussian", "qchem"} <= graph["fchk"]
+    TopologicalSorter(graph).prepare()  # raises CycleError, and names the circle

@@ -202,7 +202,7 @@ def test_a_compressed_file_named_with_the_option(tmp_path):
 def test_another_jobs_file_is_caught_and_passed_over(tmp_path):
     (tmp_path / "fe.out").write_text(output_of(RUN))
     described_run(seed=1).write(tmp_path / "TAPE21")
-    assert_printed_level(xasquad.read(tmp_path / "fe.out"), "another run")
+    assert_printed_level(xasquad.read(tmp_path / "fe.out"), "do not belong")
     RUN.write(tmp_path / "ams.results" / "adf.rkf")
     assert_second_order(xasquad.read(tmp_path / "fe.out"), RUN)
     (tmp_path / "fe.out").write_text(output_of(RUN, iron_at=IRON_AT + 0.001))

@@ -12,7 +12,7 @@ import xasquad
 from xasquad import InputError, MissingDataError
 from xasquad.files.source import Source
 from xasquad.readers import fchk
-from xasquad.readers.fchk import sections
+from xasquad.readers.fchk_format import sections
 from xasquad.readers.options import ReadOptions
 
 CARTESIAN_ORDER = """

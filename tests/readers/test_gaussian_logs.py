@@ -105,8 +105,8 @@ def test_triplets_keep_their_rows(tmp_path):
     ("other", "reason"),
     [
         (lambda run: k_edge(atoms=C2V), "geometry"),
-        (lambda run: k_edge(tda=False), "other ones"),
-        (lambda run: replace(run, x=[run.x[0][::-1]]), "dipoles are other ones"),
+        (lambda run: k_edge(tda=False), "do not belong"),
+        (lambda run: replace(run, x=[run.x[0][::-1]]), "length dipole of state"),
     ],
 )
 def test_fchk_of_another_run_is_not_used(tmp_path, other, reason):

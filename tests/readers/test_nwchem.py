@@ -258,11 +258,11 @@ def test_files_of_another_run_are_caught(foreign, reason, tmp_path):
     assert_kept_as_printed(xasquad.read(path, companions=[foreign]), reason)
 
 
-def test_a_molden_file_of_another_geometry_is_caught(tmp_path):
+def test_a_molden_file_of_another_molecule_is_caught(tmp_path):
     store = xasquad.read(copied(tmp_path, ".civecs_singlet"), companions=[RUNS / "spherical_g.molden.gz"])
     assert_kept_as_printed(store, "reach orbital|differs from the printed")
     store = xasquad.read(tmp_path / H2S.name, companions=[TIF4.with_suffix(".molden")])
-    assert_kept_as_printed(store, "another geometry")
+    assert_kept_as_printed(store, "another molecule")
 
 
 def records(data):

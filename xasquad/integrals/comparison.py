@@ -33,6 +33,7 @@ class Check:
     position_step: one unit in the last printed digit of the coordinates, in bohr.
     orthonormality: the largest element of CᵀSC − 1 that is allowed.
     confirmed: something else shows that orbitals and amplitudes belong together, so no printed moment has to.
+    last_digits: the rounding that is allowed, in units of the last printed digit.
     """
 
     tolerance: float = RELATIVE_TOLERANCE
@@ -42,6 +43,7 @@ class Check:
     position_step: float = POSITION_STEP
     orthonormality: float = ORTHONORMALITY_TOLERANCE
     confirmed: bool = False
+    last_digits: float = 1.5
 
     def length_rank(self, printed: MomentStore) -> int:
         """The highest power of r that the comparison needs."""
@@ -60,20 +62,20 @@ def same_atoms(printed: Atoms | None, stored: Atoms | None, step: float = POSITI
             raise MismatchError("the output gives no atoms")
         return atoms
     if len(printed) != len(stored):
-        raise MismatchError(f"the orbitals are of another molecule, with {len(stored)} atoms for {len(printed)}")
+        raise MismatchError(f"the files are of another molecule, with {len(stored)} atoms for {len(printed)}")
     # Files differ in the numbers that they give to ghosts, embedding centres and atoms with a core potential.
     coreless = tuple(sorted({*printed.coreless, *stored.coreless}))
     differs = (printed.numbers != stored.numbers) & (printed.numbers > 0) & (stored.numbers > 0)
     differs[list(coreless)] = False
     if differs.any():
         atom = int(differs.argmax())
-        raise MismatchError(f"the orbitals are of another molecule, with {stored.name(atom)} for {printed.name(atom)}")
+        raise MismatchError(f"the files are of another molecule, with {stored.name(atom)} for {printed.name(atom)}")
     # The file is rounded too, and each program has its own bohr.
     error = np.abs(printed.positions - stored.positions)
     if (error > step + 1e-5 + 1e-6 * np.abs(printed.positions)).any():
         atom = int(error.max(axis=1).argmax())
         moved = f"{printed.name(atom)} is {error.max() * ANGSTROM_PER_BOHR:.2g} Å from its printed place"
-        raise MismatchError(f"the orbitals are of another geometry: {moved}")
+        raise MismatchError(f"the files are of another geometry: {moved}")
     return replace(printed, positions=stored.positions, coreless=coreless)
 
 
@@ -94,9 +96,8 @@ def compare_moments(printed: MomentStore, tensors: Tensors, check: Check) -> boo
         worst = int(np.argmax(each.error / each.allowed))
         if not each.error[worst] <= each.allowed[worst]:
             raise MismatchError(
-                f"the recomputed {each.name} of state {printed.states.numbers[worst]} differs from the printed one "
-                f"by {each.error[worst]:.1e} (of {each.size[worst]:.1e}), so the orbitals and amplitudes do not "
-                "belong to this output"
+                f"the {each.name} of state {printed.states.numbers[worst]} differs from the printed one "
+                f"by {each.error[worst]:.1e} (of {each.size[worst]:.1e}), so the files do not belong to this output"
             )
         confirmed |= bool(each.size.max() > each.visible)
     return confirmed
@@ -116,7 +117,7 @@ def _tensor_differences(printed: MomentStore, tensors: Tensors, check: Check) ->
         error = np.abs(ours * phase[:, None] - theirs).max(axis=1)
         size = np.abs(theirs).max(axis=1)
         step = printed.tensors.resolution.get(name, 0.0) + check.noise.get(name, 0.0)
-        allowed = 1.5 * step + check.tolerance * (size + 0.1 * size.max()) + 1e-10
+        allowed = check.last_digits * step + check.tolerance * (size + 0.1 * size.max()) + 1e-10
         yield _Difference(name.replace("_", " "), error, allowed, size, 10 * step + 1e-8)
 
 
@@ -138,7 +139,7 @@ def _strength_differences(printed: MomentStore, tensors: Tensors, check: Check) 
         error = np.nan_to_num(np.abs(term(energy, moment) - theirs))
         # The strength of the noise alone, and its cross term with the moment.
         floor = np.abs(term(energy, np.full(moment.shape, 1.5 * check.noise.get(f"{column.form}_{name}", 0.0))))
-        allowed = 1.5 * column.resolution + floor + 2 * np.sqrt(size * floor) + 1e-14
+        allowed = check.last_digits * column.resolution + floor + 2 * np.sqrt(size * floor) + 1e-14
         allowed += 2 * check.tolerance * (size + 0.1 * np.sqrt(size * size.max()))
         visible = 10 * column.resolution + 100 * float(floor.max()) + 1e-12
         yield _Difference(f"{column.form}-form {name} strength", error, allowed, size, visible)

@@ -32,6 +32,7 @@ class Orbitals:
     files: tuple[str, ...] = ()
     ground_energy: float | None = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def restricted(self) -> bool:

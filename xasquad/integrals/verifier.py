@@ -5,7 +5,8 @@ amplitudes, best first. A generator opens its files only when its turn comes. It
 to read them, and raises MismatchError or InputError if they turn out to be of no use.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
@@ -25,7 +26,7 @@ def verify(printed: MomentStore, sources: Iterable[Iterable[Candidate]], way_out
     """The recomputed store or, if no candidate fits, the printed one with the reasons and `way_out`."""
     try:
         return first_verified(printed, sources)
-    except MismatchError as error:
+    except FAILURES as error:
         return fall_back(printed, f"{error}; {way_out}" if way_out else str(error))
 
 
@@ -35,7 +36,7 @@ def fall_back(printed: MomentStore, reason: str) -> MomentStore:
 
 
 def first_verified(printed: MomentStore, sources: Iterable[Iterable[Candidate]]) -> MomentStore:
-    """As `verify`, where there is nothing to fall back on. Raises MismatchError."""
+    """As `verify`, where there is nothing to fall back on. Raises one of FAILURES."""
 
     def checked(candidate: Candidate) -> MomentStore:
         try:
@@ -45,23 +46,28 @@ def first_verified(printed: MomentStore, sources: Iterable[Iterable[Candidate]])
             raise MismatchError(f"with {files}, {error}" if files else str(error)) from None
 
     store, passed_over = first_that_fits(sources, checked)
-    return replace(store, notes=(*store.notes, *(f"passed over: {reason}" for reason in passed_over)))
+    notes = (Message("passed-over", f"passed over: {reason}") for reason in passed_over)
+    return replace(store, notes=(*store.notes, *notes))
 
 
 def first_that_fits(sources: Iterable[Iterable[Found]], use: Callable[[Found], Kept]) -> tuple[Kept, list[str]]:
-    """The first result of `use`, and why earlier sources gave none. Raises MismatchError with all reasons."""
-    reasons: dict[str, None] = {}
-    try:
+    """The first result of `use`, and why earlier sources gave none. Raises the one failure, or all as MismatchError."""
+    failures: dict[str, Exception] = {}
+
+    @contextmanager
+    def noting_failure() -> Iterator[None]:
+        try:
+            yield
+        except FAILURES as error:
+            failures.setdefault(str(error), error)
+
+    with noting_failure():
         for source in sources:
-            earlier = list(reasons)
-            try:
+            earlier = list(failures)
+            with noting_failure():
                 for found in source:
-                    try:
+                    with noting_failure():
                         return use(found), earlier
-                    except FAILURES as error:
-                        reasons[str(error)] = None
-            except FAILURES as error:
-                reasons[str(error)] = None
-    except FAILURES as error:
-        reasons[str(error)] = None
-    raise MismatchError("; ".join(reasons) or "no file holds orbitals and amplitudes")
+    if len(failures) == 1:
+        raise failures.popitem()[1]
+    raise MismatchError("; ".join(failures) or "no file holds orbitals and amplitudes")

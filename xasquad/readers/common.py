@@ -4,12 +4,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
 from xasquad.errors import MissingDataError
 from xasquad.files.names import plain_name, sibling_named
 from xasquad.files.source import Source
 from xasquad.messages import Message
-from xasquad.moments.store import MomentStore
+from xasquad.moments.store import Atoms, MomentStore
 from xasquad.readers.options import ReadOptions
+from xasquad.units import Array
 
 T = TypeVar("T")
 
@@ -29,8 +32,8 @@ def pick_set(source: Source, sets: Sequence[T], options: ReadOptions) -> tuple[T
     number = count if options.job is None else options.job
     if not 1 <= number <= count:
         raise MissingDataError(source.name, f"there is no set of states {number}; give --job from 1 to {count}")
-    notes = (f"the file has {count} sets of states, and this is set {number}; --job picks another",)
-    return sets[number - 1], notes if count > 1 else ()
+    text = f"the file has {count} sets of states, and this is set {number}; --job picks another"
+    return sets[number - 1], (Message("several-sets", text),) if count > 1 else ()
 
 
 def find_companion(
@@ -47,6 +50,11 @@ def find_companion(
     stems = dict.fromkeys((Path(whole).stem, whole))
     candidates = [*(stem + suffix for suffix in suffixes for stem in stems), *names]
     return next((path for name in candidates if (path := sibling_named(source, name))), None)
+
+
+def atoms_with_charges(numbers: Array, positions: Array, charges: Array) -> Atoms:
+    """Atoms whose nuclear charge lacks an electron pair or more have a core potential, and cannot absorb."""
+    return Atoms(numbers, positions, tuple(np.flatnonzero(np.asarray(numbers) - charges > 1.5).tolist()))
 
 
 def recompute_or_keep(printed: MomentStore, recompute: Callable[[], MomentStore]) -> MomentStore:

@@ -21,9 +21,9 @@ from xasquad.integrals.libcint import shell_transform
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.recompute import MismatchError, with_wavefunction
 from xasquad.integrals.shells import Shell, without_primitive_norms
-from xasquad.moments.store import Atoms, MomentStore, Provenance, States
+from xasquad.moments.store import MomentStore, Provenance, States
 from xasquad.moments.wavefunction import Wavefunction
-from xasquad.readers.common import no_states
+from xasquad.readers.common import atoms_with_charges, no_states
 from xasquad.readers.options import ReadOptions
 from xasquad.units import EV_PER_HARTREE, Array
 
@@ -99,7 +99,7 @@ def _orbitals(name: str, molecule: dict[str, Any], mo_coeff: Any, mo_occ: Any, m
     env = np.array(molecule["_env"], dtype=float)
     cartesian = bool(molecule.get("cart", False))
     numbers = [_atomic_number(str(atom[0]), int(row[0])) for atom, row in zip(molecule["_atom"], atm, strict=True)]
-    atoms = Atoms(np.array(numbers), np.array([env[row[1] : row[1] + 3] for row in atm]))
+    atoms = atoms_with_charges(np.array(numbers), np.array([env[row[1] : row[1] + 3] for row in atm]), atm[:, 0])
     shells = []
     for atom, momentum, primitives, contractions, _, first_exponent, first_coefficient, _ in bas.tolist():
         exponents = env[first_exponent : first_exponent + primitives]

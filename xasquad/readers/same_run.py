@@ -1,7 +1,7 @@
-"""Whether an orbital file is that of an output. Emission has no printed moments that would tell."""
+"""Whether an orbital file is that of an output. Emission and --solve have no printed moments that would tell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,8 @@ import numpy as np
 
 from xasquad.errors import InputError
 from xasquad.files.source import Source
+from xasquad.messages import Message
+from xasquad.moments.store import Atoms
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
@@ -28,6 +30,36 @@ def printed_numbers(source: Source, start: int, row: str, stop: str) -> list[flo
     # Full columns touch, and then only a minus sign parts them.
     words = re.findall(r"-\d{1,6}\.\d+(?:[DE][-+]\d\d)?", " ".join(rows))
     return [float(word.replace("D", "E")) for word in words]
+
+
+def first_fitting_orbitals(
+    output: Source,
+    loaders: Iterable[Callable[[], "Orbitals"]],
+    atoms: Atoms | None,
+    energies: Sequence[float] = (),
+    position_step: float | None = None,
+) -> "Orbitals":
+    """The first orbitals that have the output's atoms and its orbital `energies` (hartree), as far as it prints them.
+
+    `position_step` is one unit in the last printed digit of the coordinates, in bohr.
+    """
+    from xasquad.integrals.comparison import POSITION_STEP, MismatchError, same_atoms
+    from xasquad.integrals.verifier import first_that_fits
+
+    def fitting(load: Callable[[], "Orbitals"]) -> "Orbitals":
+        orbitals = load()
+        try:
+            placed = replace(orbitals, atoms=same_atoms(atoms, orbitals.atoms, position_step or POSITION_STEP))
+        except MismatchError as error:
+            cause = f"{error}; name the file of the last SCF with --with"
+            raise InputError((output.name, *orbitals.files)[-1], cause) from None
+        require_orbital_energies(placed, energies, output.name)
+        return placed
+
+    try:
+        return first_that_fits([loaders], fitting)[0]
+    except MismatchError as error:
+        raise output.error(str(error)) from None
 
 
 def require_orbital_energies(orbitals: "Orbitals", printed: Sequence[float], output: str) -> None:
@@ -51,4 +83,5 @@ def held_against_total_energy(orbitals: "Orbitals", printed: float | None) -> "O
     if own is None or printed is None or abs(own - printed) <= TOTAL_TOLERANCE:
         return orbitals
     cause = f"the orbitals' energy is {own:.6f} hartree, and the printed one {printed:.6f}"
-    return replace(orbitals, warnings=(f"{cause}; make sure that all files come from one run",))
+    warning = Message("other-total-energy", f"{cause}; make sure that all files come from one run")
+    return replace(orbitals, warnings=(warning,))

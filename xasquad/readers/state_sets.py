@@ -6,6 +6,7 @@ from dataclasses import replace
 from xasquad.errors import InputError
 from xasquad.files.numbers import floats
 from xasquad.files.source import Source
+from xasquad.messages import Message, has_code
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import UNFINISHED, pick_set
 from xasquad.readers.options import ReadOptions
@@ -32,8 +33,9 @@ def read_set(
         if options.job is not None or len(spans) == 1:
             raise
         store = parse(*spans[-2])
-        notes = (f"the last of {len(spans)} sets of states is cut short, and this is the one before it",)
-        if UNFINISHED not in store.warnings:
+        text = f"the last of {len(spans)} sets of states is cut short, and this is the one before it"
+        notes = (Message("several-sets", text),)
+        if not has_code(store.warnings, UNFINISHED.code):
             store = store.with_warning(UNFINISHED)
     return replace(store, notes=(*notes, *store.notes))
 

@@ -1,5 +1,6 @@
 """ADF and AMS: the text output, and the keyed file (TAPE21 or adf.rkf) that lies beside it."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,10 +9,9 @@ from xasquad.files.names import plain_name, sibling_named
 from xasquad.files.source import COMPRESSED_SUFFIXES, Source
 from xasquad.moments.store import MomentStore
 from xasquad.readers.adf.states import SPIN_ORBIT_ADVICE, printed_store
-from xasquad.readers.adf.text import bond_energy, last_atoms, read_text
-from xasquad.readers.common import recompute_or_keep
+from xasquad.readers.adf.text import POSITION_STEP, bond_energy, last_atoms, read_text
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.same_run import held_against_total_energy
+from xasquad.readers.same_run import first_fitting_orbitals, held_against_total_energy
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
@@ -28,18 +28,20 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     paths = [] if options.printed else _keyed_files(source, options)
     if not paths:
         return printed.with_advice(XAS_ADVICE if "xas" in run.keys else ADVICE)
-    from xasquad.readers.adf.companion import store_from_companions
+    from xasquad.integrals.verifier import verify
+    from xasquad.readers.adf.candidates import candidates_for_output
 
-    return recompute_or_keep(printed, lambda: store_from_companions(paths, run, states))
+    return verify(printed, (candidates_for_output(path, run, states) for path in paths))
 
 
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     paths = _keyed_files(source, options)
     if not paths:
         raise MissingDataError(source.name, f"emission needs the orbitals, and no table of XES is read; {ADVICE}")
-    from xasquad.readers.adf.companion import orbitals_from_companions
+    from xasquad.readers.adf.binary import load_orbitals
 
-    orbitals = orbitals_from_companions(paths, source.name, last_atoms(source), options)
+    loaders = [partial(load_orbitals, path, options) for path in paths]
+    orbitals = first_fitting_orbitals(source, loaders, last_atoms(source), position_step=POSITION_STEP)
     return held_against_total_energy(orbitals, bond_energy(source, 0, source.size))
 
 

@@ -16,8 +16,8 @@ import numpy as np
 from xasquad.errors import MissingDataError
 from xasquad.files.limits import check_claimed_size
 from xasquad.files.numbers import to_float
+from xasquad.integrals.comparison import MismatchError
 from xasquad.integrals.orbitals import Orbitals
-from xasquad.integrals.recompute import MismatchError
 from xasquad.moments.wavefunction import Channel
 from xasquad.readers.adf.kf import KeyedFile
 from xasquad.readers.adf.orbitals import SpinOrbitals

@@ -1,38 +1,22 @@
 """TAPE21 or adf.rkf given as the run."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
 from xasquad.errors import MissingDataError
-from xasquad.files.names import plain_name, sibling_named
 from xasquad.files.source import Source
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, Orbitals, orthonormality_error
+from xasquad.integrals.verifier import verify
 from xasquad.moments.absorber import matching_atoms
-from xasquad.moments.store import MomentStore
-from xasquad.readers.adf.kf import KeyedFile, open_keyed
-from xasquad.readers.adf.orbitals import Molecule, as_orbitals, read_basis, read_molecule, read_spins
-from xasquad.readers.adf.rebuild import rebuilt_store
+from xasquad.moments.store import Atoms, MomentStore
+from xasquad.readers.adf.candidates import candidates
+from xasquad.readers.adf.kf import KeyedFile, engine_file
+from xasquad.readers.adf.orbitals import as_orbitals, read_basis, read_molecule, read_spins
 from xasquad.readers.adf.states import SPIN_ORBIT_ADVICE, chosen_states, printed_store
 from xasquad.readers.adf.stored import stored_run, stored_states
-from xasquad.readers.common import no_states, pick_set, recompute_or_keep
+from xasquad.readers.common import no_states, pick_set
 from xasquad.readers.options import ReadOptions
-
-
-@contextmanager
-def engine_file(source: Source) -> Iterator[KeyedFile]:
-    """The file itself or, for the driver's ams.rkf, the adf.rkf beside it."""
-    with open_keyed(source) as keyed:
-        if keyed.has("Basis", "naos"):
-            yield keyed
-            return
-    name = plain_name(source.path) if source.path else ""
-    path = sibling_named(source, name.removesuffix("ams.rkf") + "adf.rkf") if name.endswith("ams.rkf") else None
-    if path is None:
-        raise MissingDataError(source.name, "this keyed file has no results of ADF; give the run's adf.rkf or TAPE21")
-    with Source.open(path) as engine, open_keyed(engine) as keyed:
-        yield keyed
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
@@ -46,17 +30,22 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
             return printed.with_advice(SPIN_ORBIT_ADVICE)
         if options.printed:
             return printed.with_advice("leave out --printed to recompute the tensors from the orbitals")
-        return recompute_or_keep(printed, lambda: rebuilt_store(keyed, run, states))
+        return verify(printed, [candidates(keyed, run, states)])
 
 
 def read_orbitals(source: Source, options: ReadOptions) -> Orbitals:
     with engine_file(source) as keyed:
-        return checked_orbitals(keyed, options)
+        return _checked_orbitals(keyed, options)
 
 
-def checked_orbitals(keyed: KeyedFile, options: ReadOptions) -> Orbitals:
+def load_orbitals(path: Path, options: ReadOptions) -> Orbitals:
+    with Source.open(path) as source:
+        return read_orbitals(source, options)
+
+
+def _checked_orbitals(keyed: KeyedFile, options: ReadOptions) -> Orbitals:
     molecule = read_molecule(keyed)
-    _require_core(keyed, molecule, options.absorber)
+    _require_core(keyed, molecule.atoms, options.absorber)
     basis = read_basis(keyed, molecule)
     orbitals = as_orbitals(keyed, molecule, basis, read_spins(keyed, basis.size))
     error = max(orthonormality_error(basis, each.coefficients[:, each.occupations > 0]) for each in orbitals.sets)
@@ -65,11 +54,9 @@ def checked_orbitals(keyed: KeyedFile, options: ReadOptions) -> Orbitals:
     return orbitals
 
 
-def _require_core(keyed: KeyedFile, molecule: Molecule, absorber: str | None) -> None:
+def _require_core(keyed: KeyedFile, atoms: Atoms, absorber: str | None) -> None:
     """A frozen 1s is not among the orbitals, and the deepest one that is must not be taken for it."""
-    atoms = molecule.atoms
-    candidates = matching_atoms(atoms, absorber, keyed.name) if absorber else [int(np.argmax(atoms.numbers))]
-    for atom in candidates:
-        if molecule.frozen_electrons[atom] > 0.5:
+    for atom in matching_atoms(atoms, absorber, keyed.name) if absorber else [int(np.argmax(atoms.numbers))]:
+        if atom in atoms.coreless:
             cause = f"the 1s orbital of {atoms.name(atom)} is in a frozen core"
             raise MissingDataError(keyed.name, f"{cause}; run again with Core None for that element")

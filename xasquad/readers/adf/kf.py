@@ -15,6 +15,7 @@ import numpy as np
 
 from xasquad.errors import InputError, MissingDataError
 from xasquad.files.limits import check_claimed_size
+from xasquad.files.names import plain_name, sibling_named
 from xasquad.files.source import Source
 from xasquad.units import Array
 
@@ -151,3 +152,18 @@ def open_keyed(source: Source) -> Iterator[KeyedFile]:
             with path.open("wb") as copy:
                 shutil.copyfileobj(source.stream(), copy)
         yield KeyedFile(source, path)
+
+
+@contextmanager
+def engine_file(source: Source) -> Iterator[KeyedFile]:
+    """The file itself or, for the driver's ams.rkf, the adf.rkf beside it."""
+    with open_keyed(source) as keyed:
+        if keyed.has("Basis", "naos"):
+            yield keyed
+            return
+    name = plain_name(source.path) if source.path else ""
+    path = sibling_named(source, name.removesuffix("ams.rkf") + "adf.rkf") if name.endswith("ams.rkf") else None
+    if path is None:
+        raise MissingDataError(source.name, "this keyed file has no results of ADF; give the run's adf.rkf or TAPE21")
+    with Source.open(path) as engine, open_keyed(engine) as keyed:
+        yield keyed

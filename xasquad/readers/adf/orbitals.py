@@ -11,6 +11,7 @@ from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.slater import SlaterBasis
 from xasquad.moments.store import Atoms
 from xasquad.readers.adf.kf import KeyedFile
+from xasquad.readers.common import atoms_with_charges
 from xasquad.units import Array
 
 FIRST_SPIN_ORBIT_OPTION = 10  # of General%ioprel
@@ -26,7 +27,6 @@ class Molecule:
     atoms: Atoms
     own_order: Array
     types: Array
-    frozen_electrons: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +78,9 @@ def read_molecule(keyed: KeyedFile) -> Molecule:
         raise keyed.damaged("the lists of atoms do not agree")
     if np.abs(positions).max(initial=0) > FARTHEST_ATOM or np.abs(charges).max(initial=0) > 200:
         raise keyed.damaged("an atom has an impossible position or charge")
-    atoms = Atoms(charges[types[places]].round(), positions.reshape(-1, 3)[places])
-    return Molecule(atoms, np.argsort(places), types[places], frozen[types[places]])
+    types = types[places]
+    atoms = atoms_with_charges(charges[types].round(), positions.reshape(-1, 3)[places], (charges - frozen)[types])
+    return Molecule(atoms, np.argsort(places), types)
 
 
 def read_basis(keyed: KeyedFile, molecule: Molecule) -> SlaterBasis:

@@ -50,6 +50,7 @@ class State:
     energy: float
     strengths: Mapping[str, float]
     moments: Mapping[str, Array] = field(default_factory=dict)
+    terms: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def key(self) -> tuple[Kind, str, int]:

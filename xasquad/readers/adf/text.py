@@ -9,10 +9,11 @@ from xasquad import elements
 from xasquad.files import limits
 from xasquad.files.numbers import floats, to_float
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import Atoms
 from xasquad.readers.adf.states import Run, State, chosen_states, input_keys
 from xasquad.readers.adf.tables import SUMMARY, Tables
-from xasquad.readers.common import UNFINISHED, no_states, pick_set
+from xasquad.readers.common import UNFINISHED, atoms_with_charges, no_states, pick_set
 from xasquad.readers.options import ReadOptions
 from xasquad.units import ANGSTROM_PER_BOHR
 
@@ -21,7 +22,10 @@ PART_END = b"Normal termination of EXCITATION program part"
 BANNERS = (b"Amsterdam Density Functional  (ADF)", b"Amsterdam Modeling Suite (AMS)")
 TERMINATION = b"NORMAL TERMINATION"
 ECHO_BYTES = 2**18
-SCF_UNCONVERGED = "the SCF did not converge, so the orbitals and all that follows from them are doubtful"
+POSITION_STEP = 1e-4 / ANGSTROM_PER_BOHR
+SCF_UNCONVERGED = Message(
+    "unconverged-scf", "the SCF did not converge, so the orbitals and all that follows from them are doubtful"
+)
 
 
 def read_text(source: Source, options: ReadOptions) -> tuple[Run, list[State]]:
@@ -111,7 +115,7 @@ def _atom_rows(source: Source, start: int) -> list[tuple[str, list[float]]]:
         if row := re.match(r" *\d+ +([A-Za-z]\S*)(.*)", line):
             try:
                 if not row[1].upper().startswith("XX"):
-                    rows.append((row[1], floats(" ".join(re.findall(r"(?<!\S)[-+\d*]\S*", row[2])[:4]))))
+                    rows.append((row[1], floats(" ".join(re.findall(r"(?<!\S)[-+\d*]\S*", row[2])[:5]))))
             except ValueError as error:
                 raise source.error(f"an atom cannot be read: {error}; give the TAPE21 or adf.rkf", offset) from None
         elif rows or index > 8:
@@ -129,6 +133,7 @@ def _atoms(source: Source, job: int, start: int) -> Atoms | None:
     if not rows or any(len(values) < 4 or not 0 <= values[3] < len(elements.SYMBOLS) for _, values in rows):
         return None
     numbers = [0 if name.lower().startswith("gh.") else round(values[3]) for name, values in rows]
+    valence = [values[-1] for _, values in rows]
     positions = np.array([values[:3] for _, values in rows]) / ANGSTROM_PER_BOHR
     # An optimisation prints the table above for its first geometry only, and then these.
     later = {b" Coordinates (Cartesian)": 1.0, b"Index Symbol   x (angstrom)": ANGSTROM_PER_BOHR}
@@ -138,4 +143,4 @@ def _atoms(source: Source, job: int, start: int) -> Atoms | None:
         if len(rows) != len(numbers) or any(len(values) < 3 for _, values in rows):
             return None
         positions = np.array([values[:3] for _, values in rows]) / unit
-    return Atoms(np.array(numbers), positions)
+    return atoms_with_charges(np.array(numbers), positions, np.array(valence))

@@ -6,14 +6,15 @@ Neither file holds all amplitudes, so the octupole and magnetic quadrupole canno
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from xasquad.errors import XasquadError
 from xasquad.files.source import Source
+from xasquad.integrals.verifier import FAILURES
+from xasquad.messages import Message
 from xasquad.moments.store import MomentStore
-from xasquad.readers import fchk
-from xasquad.readers.common import find_companion, pick_set
-from xasquad.readers.fchk.sections import SUFFIXES, Checkpoint, checkpoints, log_beside
+from xasquad.readers.common import pick_set
+from xasquad.readers.fchk_format.pairing import find_checkpoint, find_log, orbitals_of_log
+from xasquad.readers.fchk_format.sections import Checkpoint, checkpoints
 from xasquad.readers.gaussian.checkpoint import checkpoint_store, with_checkpoint_digits
-from xasquad.readers.gaussian.log import read_log
+from xasquad.readers.gaussian.log import last_atoms, read_log
 from xasquad.readers.gaussian.moments import NO_AMPLITUDES
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import printed_numbers
@@ -26,32 +27,32 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     store = read_log(source, options)
     if options.printed:
         return store
-    path = find_companion(source, options, SUFFIXES)
+    path = find_checkpoint(source, options)
     if path is None:
         return replace(store, advice=(f"{NO_AMPLITUDES}; the fchk beside the log gives the moments to nine digits",))
     try:
         with Source.open(path) as companion:
             return with_checkpoint_digits(store, checkpoints(companion)[-1])
-    except (XasquadError, ValueError) as error:
-        return store.with_note(f"the log's four decimals are used, and not the fchk: {error}")
+    except FAILURES as error:
+        return store.with_note(Message("passed-over", f"the log's four decimals are used, and not {path}: {error}"))
 
 
 def read_checkpoint(source: Source, checkpoint: Checkpoint, options: ReadOptions) -> MomentStore:
     """An fchk as the main file. Its log, if it is there, adds the labels and has the finer energies."""
     store = checkpoint_store(checkpoint)
     pick_set(source, [store], options)
-    path = None if options.printed else log_beside(source, options, "gaussian")
+    path = None if options.printed else find_log(source, options, "gaussian")
     if path is None:
         return store
     try:
         with Source.open(path) as log:
             merged = with_checkpoint_digits(read_log(log, ReadOptions()), checkpoint)
-    except (XasquadError, ValueError):
-        return store.with_note(f"{path} is not used, since its last states are not those of the fchk")
+    except FAILURES as error:
+        return store.with_note(Message("passed-over", f"{path} is not used: {error}"))
     return replace(merged, provenance=replace(merged.provenance, files=(source.name, str(path))), notes=())
 
 
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     last = source.rfind(b"Population analysis using the SCF")
     printed = printed_numbers(source, last, r"^ Alpha  occ\. eigenvalues --(.*)", "Condensed to atoms")
-    return fchk.orbitals_beside(source, options, printed, "make it with formchk, or name it with --with")
+    return orbitals_of_log(source, options, last_atoms(source), printed, "make it with formchk, or name it with --with")

@@ -8,12 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from xasquad.errors import InputError, MissingDataError
+from xasquad.errors import MissingDataError
+from xasquad.integrals.comparison import Check, MismatchError, compare_moments, same_atoms
 from xasquad.moments.store import MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.moments.terms import dipole_squared
 from xasquad.readers.common import no_states
-from xasquad.readers.fchk.sections import Checkpoint
+from xasquad.readers.fchk_format.sections import Checkpoint
 from xasquad.readers.gaussian.moments import NO_AMPLITUDES, WIDTHS, to_tensors
 from xasquad.units import EV_PER_HARTREE, Array
 
@@ -40,26 +41,24 @@ def checkpoint_store(checkpoint: Checkpoint) -> MomentStore:
 
 
 def with_checkpoint_digits(log: MomentStore, checkpoint: Checkpoint) -> MomentStore:
-    """The log's states with the fchk's moments. Raises InputError unless those round to the log's."""
-    name, energy = checkpoint.source.name, log.states.energy
+    """The log's states with the fchk's moments. Raises MismatchError unless those round to the log's."""
+    energy = log.states.energy
     count = len(energy)
     stored_energy, tables = _transitions(checkpoint)
-    if log.atoms is not None and not checkpoint.has_geometry_of(log.atoms):
-        raise InputError(name, "its geometry is another one")
+    atoms = same_atoms(log.atoms, checkpoint.atoms())
     # The total energies have nine digits, and Gaussian's electronvolt is not quite today's.
     allowed = 1e-4 / EV_PER_HARTREE + RELATIVE_STEP * abs(checkpoint.real("SCF Energy")) + 2e-6 * np.abs(energy)
     # Gaussian 09 stores roots beyond those that it lists.
     if log.tensors is None or len(stored_energy) < count or (np.abs(stored_energy[:count] - energy) > allowed).any():
-        raise InputError(name, "its states are other ones")
+        raise MismatchError("the states of the fchk are not those of the log")
     tensors = _tensors(energy, {key: table[:count] for key, table in tables.items()})
-    for key, printed in log.tensors.items():
-        stored = getattr(tensors, key)
-        if stored is None or (np.abs(stored - printed) > log.tensors.resolution[key]).any():
-            raise InputError(name, f"its {key.replace('_', ' ')}s are other ones")
+    if lacking := dict(log.tensors.items()).keys() - dict(tensors.items()).keys():
+        raise MismatchError(f"the fchk has no {min(lacking).replace('_', ' ')}s")
+    compare_moments(replace(log, strengths=()), tensors, Check(tolerance=0.0, last_digits=1.0))
     return replace(
         log,
-        provenance=replace(log.provenance, files=(*log.provenance.files, name)),
-        atoms=checkpoint.atoms(),
+        provenance=replace(log.provenance, files=(*log.provenance.files, checkpoint.source.name)),
+        atoms=atoms,
         tensors=tensors,
         strengths=_strengths(energy, tensors),
     )

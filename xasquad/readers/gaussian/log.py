@@ -153,6 +153,12 @@ def _multiplicity(label: str) -> float:
     return MULTIPLICITIES.get(spin, np.nan)
 
 
+def last_atoms(source: Source) -> Atoms | None:
+    """Those of the last SCF."""
+    scf = source.rfind(_SCF)
+    return _atoms(source, scf, max(source.rfind(_JOB_END, 0, scf), 0)) if scf >= 0 else None
+
+
 def _atoms(source: Source, before: int, job_start: int) -> Atoms | None:
     """The last geometry of this step. Large runs without symmetry print none.
 

@@ -14,6 +14,7 @@ from xasquad.files.numbers import float_array, floats, to_float
 from xasquad.files.source import Source
 from xasquad.integrals.shells import SHELL_LETTERS, Shell
 from xasquad.moments.store import Atoms
+from xasquad.readers.common import atoms_with_charges
 from xasquad.units import ANGSTROM_PER_BOHR, Array
 
 _HEADING = re.compile(r"\s*\[([^\[\]]+)\](.*)")
@@ -108,7 +109,7 @@ def _atoms(source: Source, section: Section) -> tuple[Atoms, dict[int, int]]:
     if not unit.startswith(("au", "a.u", "bohr", "ang")):
         raise source.error("the [Atoms] heading names no unit; add AU or Angs", section.start - 1)
     numbers: list[int] = []
-    positions = []
+    positions, charges = [], []
     indices = {}
     for offset, line in source.lines(section.start, section.end):
         if not line.strip():
@@ -123,7 +124,9 @@ def _atoms(source: Source, section: Section) -> tuple[Atoms, dict[int, int]]:
         indices[int(serial)] = len(numbers)
         numbers.append(_atomic_number(label, round(charge)))
         positions.append((x, y, z))
-    return Atoms(np.array(numbers), np.array(positions) / (ANGSTROM_PER_BOHR if unit[:3] == "ang" else 1)), indices
+        charges.append(charge)
+    in_bohr = np.array(positions) / (ANGSTROM_PER_BOHR if unit[:3] == "ang" else 1)
+    return atoms_with_charges(np.array(numbers), in_bohr, np.array(charges)), indices
 
 
 def _atomic_number(label: str, charge: int) -> int:

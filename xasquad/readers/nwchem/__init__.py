@@ -9,19 +9,25 @@ import numpy as np
 
 from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import MomentStore, Provenance
-from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set, recompute_or_keep
+from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set
 from xasquad.readers.nwchem.molecule import geometry_before, number_after
 from xasquad.readers.nwchem.roots import TDDFT_MODULE, Roots, Table, find_sets, read_roots
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.same_run import printed_numbers, require_orbital_energies
+from xasquad.readers.same_run import first_fitting_orbitals, printed_numbers
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
 
 NORMAL_END = b"Total times  cpu:"
 NO_AMPLITUDES = "add `civecs` to the tddft block, and keep the .civecs* and .movecs files beside the output"
-NO_GEOMETRY = "the output does not print the geometry of these states, so the absorber is not known"
+NO_GEOMETRY = Message(
+    "no-geometry", "the output does not print the geometry of these states, so the absorber is not known"
+)
+REPEATED_SCF = (
+    "an SCF after the TD-DFT step rewrites the orbitals, so make `task tddft energy` the last task of the job"
+)
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
@@ -46,8 +52,7 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
 
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     """The orbitals of the job's last SCF."""
-    from xasquad.integrals.recompute import MismatchError
-    from xasquad.readers.nwchem.wavefunction import OrbitalFiles
+    from xasquad.readers.nwchem.wavefunction import orbital_loaders
 
     movecs, molden = (_companion(source, options, suffix) for suffix in (".movecs", ".molden"))
     geometry = geometry_before(source, source.size)
@@ -60,14 +65,8 @@ def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     start = source.find(b"Molecular Orbital Analysis", last_scf) if last_scf >= 0 else -1
     printed = printed_numbers(source, start, r"^ Vector +\d+ +Occ=[12]\S+ +E=(.{13})", "Task  times")
 
-    def checked(found: "Orbitals") -> "Orbitals":
-        require_orbital_energies(found, printed, source.name)
-        return found
-
-    try:
-        orbitals = OrbitalFiles(source, source.size, geometry, movecs, molden).first_that_serves(checked)
-    except MismatchError as error:
-        raise source.error(f"{error}; give the files of one job") from None
+    loaders = orbital_loaders(source, source.size, geometry, movecs, molden)
+    orbitals = first_fitting_orbitals(source, loaders, geometry.atoms if geometry else None, printed)
     label = b"Total DFT energy ="
     return replace(orbitals, ground_energy=number_after(source, label, source.rfind(label)))
 
@@ -100,11 +99,16 @@ def _with_companions(
         return printed.with_advice(f"put the job's {missing} file beside the output, or name it with --with")
     if options.printed:
         return printed.with_advice("leave out --printed")
-    from xasquad.readers.nwchem.wavefunction import OrbitalFiles, recomputed
+    from xasquad.integrals.verifier import verify
+    from xasquad.readers.nwchem.wavefunction import candidates, orbital_loaders
 
-    files = OrbitalFiles(source, start, geometry_before(source, start), movecs, molden)
-    fallback = printed.with_advice("a higher level needs the .movecs and .civecs* files as this TD-DFT task left them")
-    return recompute_or_keep(fallback, lambda: recomputed(printed, allowed, civecs, files))
+    loaders = orbital_loaders(source, start, geometry_before(source, start), movecs, molden)
+    repeated_scf = source.find(b"NWChem DFT Module", start) >= 0
+    return verify(
+        printed.with_advice("a higher level needs the .movecs and .civecs* files as this TD-DFT task left them"),
+        candidates(printed.states.energy, allowed, civecs, loaders, repeated_scf),
+        REPEATED_SCF if repeated_scf else "",
+    )
 
 
 def _companion(source: Source, options: ReadOptions, suffix: str) -> Path | None:

@@ -78,7 +78,7 @@ def read_movecs(source: Source) -> list[Vectors]:
     return sets
 
 
-class Amplitudes(NamedTuple):
+class SpinAmplitudes(NamedTuple):
     """One spin's X + Y and X − Y, (roots, holes, particles), with the orbitals counted from 0."""
 
     holes: range
@@ -90,7 +90,7 @@ class Amplitudes(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class CiVectors:
     energy: Array
-    spins: list[Amplitudes]
+    spins: list[SpinAmplitudes]
 
     def norms(self) -> Array:
         return np.asarray(np.sum([np.einsum("nia,nia->n", spin.plus, spin.minus) for spin in self.spins], axis=0))
@@ -111,7 +111,7 @@ def read_civecs(source: Source) -> CiVectors:
         records.require(len(holes) * len(particles) == pairs[spin])
         check_claimed_size(source.name, "amplitudes", roots * pairs[spin], 8 if tda else 16, source.size)
         plus = np.empty((roots, len(holes), len(particles)))
-        spins.append(Amplitudes(holes, particles, plus, plus if tda else np.empty_like(plus)))
+        spins.append(SpinAmplitudes(holes, particles, plus, plus if tda else np.empty_like(plus)))
     energy = np.empty(roots)
     for root in range(roots):
         energy[root] = records.reals(1)[0]

@@ -9,6 +9,7 @@ from xasquad import elements
 from xasquad.files.numbers import floats
 from xasquad.files.source import Source
 from xasquad.moments.store import Atoms
+from xasquad.readers.common import atoms_with_charges
 
 if TYPE_CHECKING:
     from xasquad.integrals.shells import Shell
@@ -19,6 +20,7 @@ SCF_REPULSION = b"Nuclear repulsion energy ="
 GEOMETRIES_TRIED = 20
 _SCALE = re.compile(r"scale by *(\d+\.\d+)", re.ASCII)
 _ATOM = re.compile(r" *\d+ (\S+) (.*)", re.ASCII)
+_CORE_POTENTIAL = re.compile(r" *(\S+)(?: \(\w+\))? +Replaces +(\d{1,3}) electrons", re.ASCII)
 _BASIS_TAG = re.compile(r" *([A-Za-z]\S*)(?: \(\w+\))? *")
 _PRIMITIVE = re.compile(r" *(\d+) ([SPDFGHI]|SP|L) (.*)", re.ASCII)
 
@@ -77,9 +79,14 @@ def _geometry(source: Source, start: int, end: int) -> Geometry:
         if count < 4:
             continue
         if not line.strip() and rows and scale:
-            charges, positions = np.array(rows)[:, 0], np.array(rows)[:, 1:] * float(scale[1])
-            numbers = [_atomic_number(tag, charge) for tag, charge in zip(tags, charges, strict=True)]
-            return Geometry(Atoms(np.array(numbers), positions), tags)
+            positions = np.array(rows)[:, 1:] * float(scale[1])
+            numbers = [_atomic_number(tag, row[0]) for tag, row in zip(tags, rows, strict=True)]
+            cores = _replaced_electrons(source, end)
+            charges = [
+                min(charge, number - cores.get(tag, cores.get(elements.SYMBOLS[number], 0)))
+                for tag, number, charge in zip(tags, numbers, np.array(rows)[:, 0], strict=True)
+            ]
+            return Geometry(atoms_with_charges(np.array(numbers), positions, np.array(charges)), tags)
         atom = _ATOM.fullmatch(line)
         try:
             charge, x, y, z = floats(atom[2] if atom else "")
@@ -88,6 +95,13 @@ def _geometry(source: Source, start: int, end: int) -> Geometry:
         tags.append(line.split()[1])
         rows.append((charge, x, y, z))
     raise source.error("the geometry stops short; is the file cut off?", start)
+
+
+def _replaced_electrons(source: Source, end: int) -> dict[str, int]:
+    """By tag, from lines such as `Pt (Platinum) Replaces    60 electrons` in the potentials printed last."""
+    start = source.rfind(b'"ecp basis" -> ', 0, end)
+    lines = (source.line(offset) for offset in source.find_all(b" Replaces ", start, end)) if start >= 0 else ()
+    return {found[1]: int(found[2]) for line in lines if (found := _CORE_POTENTIAL.match(line))}
 
 
 def _letters(tag: str) -> str:

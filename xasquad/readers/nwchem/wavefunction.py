@@ -5,103 +5,70 @@ from dataclasses import replace
 from functools import cache
 from math import sqrt
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
-from xasquad.errors import InputError
 from xasquad.files.source import Source
+from xasquad.integrals.comparison import RELATIVE_TOLERANCE, Check, MismatchError
 from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, Orbitals, OrbitalSet, orthonormality_error
-from xasquad.integrals.recompute import RELATIVE_TOLERANCE, MismatchError, with_wavefunction
+from xasquad.integrals.recompute import Candidate
 from xasquad.integrals.shells import Shell, cartesian_powers, cartesian_weight, to_standard_order
-from xasquad.moments.store import Atoms, MomentStore
+from xasquad.messages import Message
 from xasquad.moments.wavefunction import Channel, Wavefunction
 from xasquad.readers.molden import read_molden
 from xasquad.readers.nwchem.binary import CiVectors, read_civecs, read_movecs
 from xasquad.readers.nwchem.molecule import Geometry, shells_before
 from xasquad.units import Array
 
-T = TypeVar("T")
-
-POSITION_TOLERANCE = 1e-5  # bohr
 ENERGY_TOLERANCE = 1e-7  # hartree
 NORM_TOLERANCE = 1e-4
 # A property task converges the SCF again on a finer grid, which moves the moments by parts in a thousand.
 REPEATED_SCF_TOLERANCE = 2e-3
-PRINTED_BASIS = "the basis is the printed one, which limits strengths to about four digits; a molden file gives more"
-REPEATED_SCF = (
-    "an SCF after the TD-DFT step rewrites the orbitals, so make `task tddft energy` the last task of the job"
+PRINTED_BASIS = Message(
+    "printed-basis",
+    "the basis is the printed one, which limits strengths to about four digits; a molden file gives more",
 )
 
 
-class OrbitalFiles:
-    """Where the orbitals of the SCF that precedes `offset` in the output may be."""
+def orbital_loaders(
+    source: Source, offset: int, geometry: Geometry | None, movecs: Path | None, molden: Path | None
+) -> Iterator[Callable[[], Orbitals]]:
+    """The ways to the orbitals of the SCF that precedes `offset` in the output, best first.
 
-    def __init__(
-        self, source: Source, offset: int, geometry: Geometry | None, movecs: Path | None, molden: Path | None
-    ) -> None:
-        self.source, self.offset, self.geometry = source, offset, geometry
-        self.movecs, self.molden = movecs, molden
-        self._molden_orbitals = cache(self._read_molden)
+    movecs comes first: it has the orbitals of the last SCF, and a molden file those of its own.
+    """
+    from_molden = cache(read_molden)
+    if movecs and molden:
+        yield lambda: _with_movecs(from_molden(molden), movecs)
+    if movecs and geometry:
+        yield lambda: _with_movecs(_printed_basis(source, offset, geometry), movecs)
+    if molden:
+        yield lambda: from_molden(molden)
 
-    def first_that_serves(self, use: Callable[[Orbitals], T]) -> T:
-        """Tries each way to the orbitals, best first. If all fail, raises the first failure."""
-        failures: list[Exception] = []
-        for load in self._ways():
-            try:
-                return use(load())
-            except (MismatchError, InputError, ValueError) as error:
-                failures.append(error)
-        raise failures[0] if failures else MismatchError("there are no orbitals")
 
-    def _ways(self) -> Iterator[Callable[[], Orbitals]]:
-        # movecs comes first: it has the orbitals of the last SCF, and a molden file those of its own.
-        if self.movecs and self.molden:
-            yield self._movecs_in_molden_basis
-        if self.movecs and self.geometry:
-            yield self._movecs_in_printed_basis
-        if self.molden:
-            yield self._molden_orbitals
+def _printed_basis(source: Source, offset: int, geometry: Geometry) -> Orbitals:
+    if not (shells := shells_before(source, offset, geometry)):
+        raise MismatchError("the output does not print the basis; write a molden file too")
+    return Orbitals(geometry.atoms, GaussianBasis(shells, geometry.atoms.positions), (), notes=(PRINTED_BASIS,))
 
-    def _read_molden(self) -> Orbitals:
-        orbitals = read_molden(Path(self.molden or ""))
-        if self.geometry is None:
-            return orbitals
-        positions, printed = orbitals.atoms.positions, self.geometry.atoms
-        if (
-            positions.shape != printed.positions.shape
-            or np.abs(positions - printed.positions).max() > POSITION_TOLERANCE
-        ):
-            raise MismatchError(f"{self.molden} has another geometry than the output")
-        return replace(orbitals, atoms=printed)
 
-    def _movecs_in_molden_basis(self) -> Orbitals:
-        molden = self._molden_orbitals()
-        assert isinstance(molden.basis, GaussianBasis)
-        return self._movecs_in(molden.basis, molden.atoms, molden.files)
-
-    def _movecs_in_printed_basis(self) -> Orbitals:
-        shells = self.geometry and shells_before(self.source, self.offset, self.geometry)
-        if not (shells and self.geometry):
-            raise MismatchError("the output does not print the basis; write a molden file too")
-        atoms = self.geometry.atoms
-        return self._movecs_in(GaussianBasis(shells, atoms.positions), atoms, ())
-
-    def _movecs_in(self, basis: GaussianBasis, atoms: Atoms, files: tuple[str, ...]) -> Orbitals:
-        with Source.open(self.movecs or "") as movecs:
-            written = read_movecs(movecs)
-        sets = []
-        for vectors in written:
-            if len(vectors.coefficients) != basis.size:
-                sizes = f"{len(vectors.coefficients)} basis functions, and the run {basis.size}"
-                raise MismatchError(f"{self.movecs} has {sizes}")
-            coefficients = to_standard_order(basis.shells, vectors.coefficients, _function_order, _function_factor)
-            if (error := orthonormality_error(basis, coefficients)) > ORTHONORMALITY_TOLERANCE:
-                cause = f"are not orthonormal in the run's basis and geometry (off by {error:.1e})"
-                raise MismatchError(f"the orbitals of {self.movecs} {cause}")
-            sets.append(OrbitalSet(coefficients, vectors.occupations, vectors.energies))
-        return Orbitals(atoms, basis, tuple(sets), (*files, str(self.movecs)))
+def _with_movecs(orbitals: Orbitals, movecs: Path) -> Orbitals:
+    """The orbitals of that file, in the basis of `orbitals`."""
+    basis = orbitals.basis
+    assert isinstance(basis, GaussianBasis)
+    with Source.open(movecs) as file:
+        written = read_movecs(file)
+    sets = []
+    for vectors in written:
+        if len(vectors.coefficients) != basis.size:
+            raise MismatchError(f"{movecs} has {len(vectors.coefficients)} basis functions, and the run {basis.size}")
+        coefficients = to_standard_order(basis.shells, vectors.coefficients, _function_order, _function_factor)
+        if (error := orthonormality_error(basis, coefficients)) > ORTHONORMALITY_TOLERANCE:
+            cause = f"are not orthonormal in the run's basis and geometry (off by {error:.1e})"
+            raise MismatchError(f"the orbitals of {movecs} {cause}")
+        sets.append(OrbitalSet(coefficients, vectors.occupations, vectors.energies))
+    return replace(orbitals, sets=tuple(sets), files=(*orbitals.files, str(movecs)))
 
 
 def _function_order(shell: Shell) -> Sequence[int] | Sequence[str]:
@@ -120,28 +87,22 @@ def _function_factor(shell: Shell, name: int | str) -> float:
     return sqrt(own / cartesian_weight((shell.momentum, 0, 0)))
 
 
-def recomputed(printed: MomentStore, allowed: Array, civecs: Path, files: OrbitalFiles) -> MomentStore:
-    """The store with all tensors. `allowed` marks the states that `civecs` holds; the others are triplets."""
+def candidates(
+    energy: Array, allowed: Array, civecs: Path, loaders: Iterator[Callable[[], Orbitals]], repeated_scf: bool
+) -> Iterator[Iterator[Candidate]]:
+    """The amplitudes with each set of orbitals. `allowed` marks the states in `civecs`; the others are triplets."""
     with Source.open(civecs) as source:
         vectors = read_civecs(source)
-    _check_roots(civecs, vectors, printed.states.energy[allowed])
+    _check_roots(civecs, vectors, energy[allowed])
+    check = Check(REPEATED_SCF_TOLERANCE if repeated_scf else RELATIVE_TOLERANCE, quadrupole_strengths=True)
 
-    repeated = files.source.find(b"NWChem DFT Module", files.offset) >= 0
+    def over(load: Callable[[], Orbitals]) -> Iterator[Candidate]:
+        orbitals = load()
+        wavefunction = Wavefunction(orbitals.basis, _channels(orbitals, vectors, allowed))
+        files = (*orbitals.files, str(civecs))
+        yield Candidate(wavefunction, files, orbitals.atoms, check, notes=orbitals.notes)
 
-    def use(orbitals: Orbitals) -> MomentStore:
-        try:
-            return with_wavefunction(
-                replace(printed, atoms=orbitals.atoms),
-                Wavefunction(orbitals.basis, _channels(orbitals, vectors, allowed)),
-                (*orbitals.files, str(civecs)),
-                tolerance=REPEATED_SCF_TOLERANCE if repeated else RELATIVE_TOLERANCE,
-                check_quadrupole_strengths=True,
-            )
-        except MismatchError as error:
-            raise MismatchError(f"{error}; {REPEATED_SCF}" if repeated else str(error)) from None
-
-    store = files.first_that_serves(use)
-    return store if str(files.molden) in store.provenance.files else store.with_note(PRINTED_BASIS)
+    yield from map(over, loaders)
 
 
 def _check_roots(civecs: Path, vectors: CiVectors, energy: Array) -> None:

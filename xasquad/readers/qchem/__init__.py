@@ -1,50 +1,57 @@
 """Q-Chem: the states of a log, and their tensors from the fchk that GUI = 2 writes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from xasquad.errors import XasquadError
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import MomentStore
-from xasquad.readers import fchk
-from xasquad.readers.common import find_companion, pick_set, recompute_or_keep
-from xasquad.readers.fchk.sections import SUFFIXES, Checkpoint, checkpoints, log_beside
+from xasquad.readers.common import pick_set
+from xasquad.readers.fchk_format.pairing import find_checkpoint, find_log, orbitals_of_log
+from xasquad.readers.fchk_format.sections import Checkpoint, checkpoints
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.qchem.log import read_log
+from xasquad.readers.qchem.log import last_atoms, read_log
 from xasquad.readers.same_run import printed_numbers
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
+    from xasquad.integrals.recompute import Candidate
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
     printed = read_log(source, options)
-    path = None if options.printed else find_companion(source, options, SUFFIXES)
+    path = None if options.printed else find_checkpoint(source, options)
     if path is None:
         return printed
-    from xasquad.readers.qchem.recompute import with_checkpoint
+    from xasquad.integrals.verifier import verify
 
-    def recompute() -> MomentStore:
-        with Source.open(path) as companion:
-            return with_checkpoint(printed, checkpoints(companion))
+    return verify(printed, _candidates_in(path, printed))
 
-    return recompute_or_keep(printed, recompute)
+
+def _candidates_in(path: Path, printed: MomentStore) -> Iterator[Iterator["Candidate"]]:
+    from xasquad.readers.qchem.matching import candidates
+
+    with Source.open(path) as file:
+        yield from candidates(printed, checkpoints(file))
 
 
 def read_checkpoint(source: Source, jobs: list[Checkpoint], options: ReadOptions) -> MomentStore:
     """An fchk as the main file. The spin of its states is in the log."""
-    from xasquad.integrals.recompute import MismatchError
-    from xasquad.readers.qchem.recompute import with_checkpoint
+    from xasquad.integrals.verifier import FAILURES, first_verified
+    from xasquad.readers.qchem.matching import candidates
     from xasquad.readers.qchem.without_log import checkpoint_store, jobs_with_states
 
-    path = None if options.printed else log_beside(source, options, "qchem")
+    path = None if options.printed else find_log(source, options, "qchem")
     warnings: tuple[str, ...] = ()
     if path is not None:
         try:
             with Source.open(path) as log:
-                store = with_checkpoint(read_log(log, options), jobs)
-        except (MismatchError, XasquadError, ValueError) as error:
-            warnings = (f"{path} is not used: {error}",)
+                printed = read_log(log, options)
+            store = first_verified(printed, candidates(printed, jobs))
+        except FAILURES as error:
+            warnings = (Message("log-not-used", f"{path} is not used: {error}"),)
         else:
             return replace(store, provenance=replace(store.provenance, files=(source.name, str(path))))
     checkpoint, notes = pick_set(source, jobs_with_states(source, jobs, warnings), options)
@@ -55,4 +62,4 @@ def read_checkpoint(source: Source, jobs: list[Checkpoint], options: ReadOptions
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     last = source.rfind(b"Orbital Energies (a.u.)")
     printed = printed_numbers(source, last, r"^( ?-\d[-\d. ]*)$", "-- Virtual --")
-    return fchk.orbitals_beside(source, options, printed, "run with GUI = 2, or name it with --with")
+    return orbitals_of_log(source, options, last_atoms(source), printed, "run with GUI = 2, or name it with --with")

@@ -10,12 +10,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.integrals.comparison import MismatchError
 from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.orbitals import Orbitals, channel_from_densities
-from xasquad.integrals.recompute import MismatchError
 from xasquad.moments.wavefunction import Channel, Wavefunction
-from xasquad.readers.fchk.orbitals import in_standard_order
-from xasquad.readers.fchk.sections import Checkpoint
+from xasquad.readers.fchk_format.orbitals import in_standard_order
+from xasquad.readers.fchk_format.sections import Checkpoint
 from xasquad.units import Array
 
 NORM_TOLERANCE = 1e-4

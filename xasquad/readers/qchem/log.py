@@ -175,6 +175,10 @@ def _summary_state(source: Source, heading: re.Match[str], lines: list[tuple[int
     return state
 
 
+def last_atoms(source: Source) -> Atoms | None:
+    return _atoms(source, max(source.rfind(_JOB_START), 0), source.size)
+
+
 def _atoms(source: Source, job_start: int, before: int) -> Atoms | None:
     """Standard Nuclear Orientation (Angstroms)
        I     Atom           X                Y                Z

@@ -1,19 +1,22 @@
 """A Q-Chem fchk on its own, which does not record the spin of its states."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
-from xasquad.integrals.recompute import with_wavefunction
+from xasquad.integrals.recompute import Candidate
+from xasquad.integrals.verifier import verify
+from xasquad.messages import Message
 from xasquad.moments.store import MomentStore, Provenance, States, Strengths
-from xasquad.readers.common import no_states, recompute_or_keep
-from xasquad.readers.fchk.orbitals import read_orbitals
-from xasquad.readers.fchk.sections import Checkpoint
+from xasquad.readers.common import no_states
+from xasquad.readers.fchk_format.orbitals import read_orbitals
+from xasquad.readers.fchk_format.sections import Checkpoint
 from xasquad.readers.qchem.amplitudes import DENSITY, amplitude_wavefunction
-from xasquad.readers.qchem.recompute import has_amplitudes
+from xasquad.readers.qchem.matching import has_amplitudes
+from xasquad.units import Array
 
 
 def jobs_with_states(source: Source, jobs: Sequence[Checkpoint], log_failures: Sequence[str]) -> list[Checkpoint]:
@@ -34,7 +37,6 @@ def jobs_with_states(source: Source, jobs: Sequence[Checkpoint], log_failures: S
 def checkpoint_store(checkpoint: Checkpoint, printed_only: bool) -> MomentStore:
     """Q-Chem stores exactly 0 as the strength of a restricted triplet, and rounding noise for a dark singlet."""
     f = checkpoint.reals("Oscillator Strengths")
-    count = len(f)
     dark = (f == 0) & checkpoint.closed_shell
     printed = MomentStore(
         Provenance("Q-Chem", files=(checkpoint.source.name,)),
@@ -42,22 +44,18 @@ def checkpoint_store(checkpoint: Checkpoint, printed_only: bool) -> MomentStore:
         checkpoint.atoms(),
         strengths=(Strengths("dipole", "length", f, "stored strength", resolution=1e-10),),
     )
-    if printed_only:
-        return printed
+    return printed if printed_only else verify(printed, [_candidates(printed, checkpoint, dark)])
 
-    def recompute() -> MomentStore:
-        if checkpoint.integer("Number of Excited States") != count:
-            raise checkpoint.source.error("its sections disagree on the number of states")
-        wavefunction = amplitude_wavefunction(checkpoint, read_orbitals(checkpoint), np.arange(count), ~dark)
-        store = with_wavefunction(printed, wavefunction)
-        if not checkpoint.closed_shell:
-            return store
-        store = replace(store, states=replace(store.states, multiplicity=np.where(dark, np.nan, 1)))
-        if not dark.any():
-            return store
-        return store.with_warning(
-            f"an fchk does not record spin, so the {dark.sum()} states whose stored strength is exactly 0 are taken "
-            "as triplets and get f = 0; put the log beside it, or name it with --with, to be sure"
-        )
 
-    return recompute_or_keep(printed, recompute)
+def _candidates(printed: MomentStore, checkpoint: Checkpoint, dark: Array) -> Iterator[Candidate]:
+    if checkpoint.integer("Number of Excited States") != len(dark):
+        raise checkpoint.source.error("its sections disagree on the number of states")
+    wavefunction = amplitude_wavefunction(checkpoint, read_orbitals(checkpoint), np.arange(len(dark)), ~dark)
+    if checkpoint.closed_shell:
+        printed = replace(printed, states=replace(printed.states, multiplicity=np.where(dark, np.nan, 1)))
+    guess = Message(
+        "spin-guessed",
+        f"an fchk does not record spin, so the {dark.sum()} states whose stored strength is exactly 0 are taken "
+        "as triplets and get f = 0; put the log beside it, or name it with --with, to be sure",
+    )
+    yield Candidate(wavefunction, printed=printed, warnings=(guess,) if dark.any() else ())

@@ -8,7 +8,7 @@ import numpy as np
 from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
-from xasquad.readers.common import find_companion, no_states, recompute_or_keep
+from xasquad.readers.common import find_companion, no_states
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import held_against_total_energy
 from xasquad.readers.state_sets import read_set
@@ -41,9 +41,10 @@ def _escf_store(source: Source, options: ReadOptions, run: escf.Run) -> MomentSt
     store = run.printed
     has_files = options.companions or find_companion(source, options, (), (*run.vector_files, "mos", "alpha"))
     if has_files and not options.printed:
-        from xasquad.readers.turbomole.recompute import recomputed
+        from xasquad.integrals.verifier import verify
+        from xasquad.readers.turbomole.vectors import candidates
 
-        store = recompute_or_keep(store, lambda: recomputed(source, options, run))
+        store = verify(store, [candidates(source, options, run)])
     return _spin_forbidden(store) if run.triplets else store
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import MomentStore, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.readers.state_sets import cut_short, numbers_in
@@ -83,7 +84,8 @@ def read_run(source: Source, start: int, end: int) -> Run:
         for row in _rows(source, offset, min(following, offset + _BLOCK_BYTES), last=following == end)
     ]
     if source.find(b" converged!", start, offsets[0]) < 0:
-        warnings += ("the output does not say that the roots converged; raise $escfiterlimit and run escf again",)
+        text = "the output does not say that the roots converged; raise $escfiterlimit and run escf again"
+        warnings += (Message("unconverged-roots", text),)
     header = read_header(source, start, end)
     triplets = "triplet" in rows[0].label
     restricted = triplets or "singlet" in rows[0].label

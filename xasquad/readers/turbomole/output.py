@@ -9,7 +9,7 @@ import numpy as np
 from xasquad import elements
 from xasquad.files.source import Source
 from xasquad.moments.store import Atoms, Provenance
-from xasquad.readers.common import UNFINISHED
+from xasquad.readers.common import UNFINISHED, atoms_with_charges
 from xasquad.readers.state_sets import numbers_in
 
 RUN_START = b"  atomic coordinates  "
@@ -54,19 +54,20 @@ def read_header(source: Source, start: int, end: int) -> Header:
     """atomic coordinates            atom    charge  isotop
     0.00000000    0.00000000   -1.23456789    s     16.000     0
     """
-    symbols, numbers, positions = [], [], []
+    symbols, numbers, positions, charges = [], [], [], []
     for offset, line in islice(source.lines(start, end), 1, None):
         if not (row := _ATOM.match(line)):
             break
         symbols.append(row[2])
-        numbers.append((elements.atomic_number(row[2]) or 0) if float(row[3]) else 0)
+        charges.append(float(row[3]))
+        numbers.append((elements.atomic_number(row[2]) or 0) if charges[-1] else 0)
         positions.append(numbers_in(source, offset, row[1], 3))
     if not symbols:
         raise source.error("the table of atoms is empty; is the file intact?", start)
     group = after(source, b"symmetry group of the molecule :", start, end) or "c1"
     alpha, beta = (after(source, label, start, end) or "" for label in (b"ALPHA-Occupation:", b"BETA-Occupation :"))
     electrons = (int(alpha), int(beta)) if alpha.isdecimal() and beta.isdecimal() else None
-    atoms = Atoms(np.array(numbers), np.array(positions))
+    atoms = atoms_with_charges(np.array(numbers), np.array(positions), np.array(charges))
     return Header(atoms, tuple(symbols), group, irrep_table(source, b"irrep   mo's   occupied", start, end), electrons)
 
 

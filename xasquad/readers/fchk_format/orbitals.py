@@ -8,7 +8,7 @@ from xasquad.errors import MissingDataError
 from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.orbitals import ORTHONORMALITY_TOLERANCE, Orbitals, OrbitalSet, orthonormality_error
 from xasquad.integrals.shells import Shell, alternating_m, cartesian_powers, to_standard_order
-from xasquad.readers.fchk.sections import Checkpoint
+from xasquad.readers.fchk_format.sections import Checkpoint
 from xasquad.units import Array
 
 _SP_SHELL = -1

@@ -1,4 +1,4 @@
-"""The excitation vectors of escf (sing_a and its kin), and the tensors that follow from them.
+"""The excitation vectors of escf (sing_a and its kin).
 
 A vector runs over spins, then the irreps of the occupied orbitals, then [occupied][virtual]. It is
 
@@ -10,6 +10,7 @@ All are normalised to (X + Y)·(X − Y) = 1.
 """
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,8 @@ import numpy as np
 from xasquad.errors import InputError
 from xasquad.files.numbers import to_float
 from xasquad.files.source import Source
-from xasquad.integrals.recompute import MismatchError, with_wavefunction
-from xasquad.moments.store import MomentStore
+from xasquad.integrals.comparison import MismatchError
+from xasquad.integrals.recompute import Candidate
 from xasquad.moments.wavefunction import Wavefunction
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.turbomole.control import Folder, find_group, fixed_width_numbers, indices
@@ -39,7 +40,7 @@ class Window(NamedTuple):
     particles: Array
 
 
-def recomputed(output: Source, options: ReadOptions, run: Run) -> MomentStore:
+def candidates(output: Source, options: ReadOptions, run: Run) -> Iterator[Candidate]:
     folder = Folder(output, options, run.header)
     stored = read_orbitals(folder, run.header)
     orbitals = stored.orbitals
@@ -60,7 +61,7 @@ def recomputed(output: Source, options: ReadOptions, run: Run) -> MomentStore:
                 target[:, state, mask] = part[:, column]
     spin_factor = np.sqrt(2) if orbitals.restricted else 1.0
     channels = [orbitals.channel(spin, *each, *(spin_factor * amplitudes[spin])) for spin, each in enumerate(windows)]
-    return with_wavefunction(run.printed, Wavefunction(orbitals.basis, tuple(channels)), tuple(folder.files))
+    yield Candidate(Wavefunction(orbitals.basis, tuple(channels)), tuple(folder.files))
 
 
 def _window(folder: Folder, stored: FolderOrbitals, spin: int) -> Window:

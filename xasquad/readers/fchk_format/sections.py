@@ -8,25 +8,17 @@ Atomic numbers                             I   N=           2
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from xasquad.errors import MissingDataError
 from xasquad.files.limits import check_claimed_size
-from xasquad.files.names import plain_name, sibling_named
 from xasquad.files.numbers import float_array, to_float
 from xasquad.files.source import PIECE_BYTES, Source
 from xasquad.moments.store import Atoms
-from xasquad.readers.common import find_companion
-from xasquad.readers.options import ReadOptions
-from xasquad.readers.registry import recognise
+from xasquad.readers.common import atoms_with_charges
 from xasquad.units import Array
-
-SUFFIXES = (".fchk", ".FChk", ".fch", ".in.fchk", ".inp.fchk")
-LOG_SUFFIXES = (".out", ".log", ".qcout")
-GEOMETRY_TOLERANCE = 2e-5  # bohr; logs print six decimals in Å
 
 _FIRST = "Number of atoms"
 _QCHEM_ONLY = ("Pure Switching", "Number of Excited States", "Core Hamiltonian Matrix")
@@ -110,15 +102,9 @@ class Checkpoint:
 
     def atoms(self) -> Atoms:
         numbers = self.integers("Atomic numbers")
-        if "Nuclear charges" in self:
-            numbers = np.where(self.reals("Nuclear charges") == 0, 0, numbers)
-        return Atoms(numbers, self.reals("Current cartesian coordinates").reshape(-1, 3))
-
-    def has_geometry_of(self, atoms: Atoms) -> bool:
-        positions = self.atoms().positions
-        return positions.shape == atoms.positions.shape and bool(
-            np.abs(positions - atoms.positions).max() <= GEOMETRY_TOLERANCE
-        )
+        charges = self.reals("Nuclear charges") if "Nuclear charges" in self else numbers
+        positions = self.reals("Current cartesian coordinates").reshape(-1, 3)
+        return atoms_with_charges(np.where(charges == 0, 0, numbers), positions, charges)
 
     @property
     def electrons(self) -> tuple[int, int]:
@@ -163,19 +149,3 @@ def _headers(source: Source) -> Iterator[tuple[int, re.Match[str] | None]]:
             in_text = header[2] in "CLH"
         if header or not in_text:
             yield offset, header
-
-
-def log_beside(source: Source, options: ReadOptions, module: str) -> Path | None:
-    """The log of a checkpoint, if the reader of that name would take it. `run.in.fchk` goes with `run.out`."""
-    candidates = [find_companion(source, options, (suffix,)) for suffix in LOG_SUFFIXES]
-    if source.path is not None:
-        stem = Path(plain_name(source.path)).stem
-        if Path(stem).suffix in (".in", ".inp"):
-            candidates += [sibling_named(source, Path(stem).stem + suffix) for suffix in LOG_SUFFIXES]
-    given = [Path(name) for name in options.companions]
-    for path in (*given, *filter(None, candidates)):
-        if path.stat().st_size:
-            with Source.open(path) as log:
-                if recognise(log) == module:
-                    return path
-    return None

@@ -1,15 +1,16 @@
 """Pairing the states of a Q-Chem log with those of its fchk, which has them in another order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from xasquad.errors import MissingDataError
-from xasquad.integrals.recompute import MismatchError, with_wavefunction
+from xasquad.integrals.comparison import MismatchError
+from xasquad.integrals.recompute import Candidate
 from xasquad.moments.store import MomentStore
-from xasquad.readers.fchk.orbitals import read_orbitals
-from xasquad.readers.fchk.sections import Checkpoint
+from xasquad.readers.fchk_format.orbitals import read_orbitals
+from xasquad.readers.fchk_format.sections import Checkpoint
 from xasquad.readers.qchem.amplitudes import DENSITY, amplitude_wavefunction, density_wavefunction
 from xasquad.readers.qchem.log import ADC
 from xasquad.units import Array
@@ -19,23 +20,15 @@ ENERGY_TOLERANCE = 3e-6
 RELATIVE_ENERGY_TOLERANCE = 5e-7
 
 
-def with_checkpoint(printed: MomentStore, jobs: Sequence[Checkpoint]) -> MomentStore:
-    """Recomputes from the last job of an fchk that fits the log, or raises why the last candidate does not."""
+def candidates(printed: MomentStore, jobs: Sequence[Checkpoint]) -> Iterator[Iterator[Candidate]]:
+    """For the jobs of an fchk that hold states, the last first."""
     adc = printed.provenance.method == ADC
-    candidates = [job for job in jobs if (any(map(DENSITY.match, job.sections)) if adc else has_amplitudes(job))]
-    if not candidates:
+    with_states = [job for job in jobs if (any(map(DENSITY.match, job.sections)) if adc else has_amplitudes(job))]
+    if not with_states:
         missing = "transition densities; set STATE_ANALYSIS = TRUE" if adc else "amplitudes of CIS or TDDFT states"
         raise MissingDataError(jobs[-1].source.name, f"it holds no {missing}")
-    failures = []
-    for checkpoint in reversed(candidates):
-        try:
-            if printed.atoms is not None and not checkpoint.has_geometry_of(printed.atoms):
-                raise MismatchError(f"the geometry in {checkpoint.source.name} is not that of the log")
-            placed = replace(printed, atoms=printed.atoms or checkpoint.atoms())
-            return _from_densities(placed, checkpoint) if adc else _from_amplitudes(placed, checkpoint)
-        except MismatchError as error:
-            failures.append(error)
-    raise failures[0]
+    for checkpoint in reversed(with_states):
+        yield _from_densities(printed, checkpoint) if adc else _from_amplitudes(printed, checkpoint)
 
 
 def has_amplitudes(checkpoint: Checkpoint) -> bool:
@@ -54,7 +47,7 @@ def _triplets(printed: MomentStore, checkpoint: Checkpoint) -> Array:
     return np.asarray(multiplicity == 3)
 
 
-def _from_amplitudes(printed: MomentStore, checkpoint: Checkpoint) -> MomentStore:
+def _from_amplitudes(printed: MomentStore, checkpoint: Checkpoint) -> Iterator[Candidate]:
     name, energy = checkpoint.source.name, printed.states.energy
     count = checkpoint.integer("Number of Excited States")
     if count != len(energy):
@@ -68,19 +61,16 @@ def _from_amplitudes(printed: MomentStore, checkpoint: Checkpoint) -> MomentStor
     if stored is not None:
         allowed = ENERGY_TOLERANCE + RELATIVE_ENERGY_TOLERANCE * np.abs(energy)
         orders = [order for order in orders if len(stored) == count and (abs(stored[order] - energy) <= allowed).all()]
+    if not orders:
+        raise MismatchError(f"the excitation energies in {name} are not those of the log")
     orbitals = read_orbitals(checkpoint)
-    failure = MismatchError(f"the excitation energies in {name} are not those of the log")
     for order in orders:
         states = printed.states if stored is None else replace(printed.states, energy=stored[order])
         wavefunction = amplitude_wavefunction(checkpoint, orbitals, order, ~triplets)
-        try:
-            return with_wavefunction(replace(printed, states=states), wavefunction, (name,))
-        except MismatchError as error:
-            failure = error
-    raise failure
+        yield Candidate(wavefunction, (name,), orbitals.atoms, printed=replace(printed, states=states))
 
 
-def _from_densities(printed: MomentStore, checkpoint: Checkpoint) -> MomentStore:
+def _from_densities(printed: MomentStore, checkpoint: Checkpoint) -> Iterator[Candidate]:
     """A section's name starts with the state's spin, its irrep and its number among the states of both."""
     headers = {match[1]: match for name in checkpoint.sections if (match := DENSITY.match(name))}
     seen: dict[str, int] = {}
@@ -94,5 +84,5 @@ def _from_densities(printed: MomentStore, checkpoint: Checkpoint) -> MomentStore
             raise MismatchError(f"{checkpoint.source.name} has no transition density of state {len(sections) + 1}")
         else:
             sections.append(header.string)
-    wavefunction = density_wavefunction(checkpoint, read_orbitals(checkpoint), sections)
-    return with_wavefunction(printed, wavefunction, (checkpoint.source.name,))
+    orbitals = read_orbitals(checkpoint)
+    yield Candidate(density_wavefunction(checkpoint, orbitals, sections), orbitals.files, orbitals.atoms)

@@ -1,0 +1,1 @@
+"""The formatted checkpoint, as far as Gaussian and Q-Chem share it."""
