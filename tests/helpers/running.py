@@ -7,15 +7,16 @@ import sys
 
 import numpy as np
 from click.testing import CliRunner
-from support import SAMPLES
+from support import ROOT, SAMPLES
 
 from xasquad.cli.main import cli
 
 TIF4 = SAMPLES / "tif4_nwchem" / "tif4_tda.out"
 H2S = SAMPLES / "h2s_nwchem" / "h2s_rpa.out"
 CUCL4 = SAMPLES / "cucl4_pyscf" / "cucl4.chk"
-TICL4 = SAMPLES / "paper_examples" / "ticl4_cl_k.json"
-FERROCENE = SAMPLES / "paper_examples" / "vinylferrocene_fe_k.json"
+# Stores of version 1 that never change, so that tests can hold their numbers.
+TICL4 = ROOT / "tests" / "data" / "stores" / "ticl4_cl_k.json"
+FERROCENE = TICL4.with_name("vinylferrocene_fe_k.json")
 XASQUAD = (sys.executable, "-m", "xasquad")
 
 
