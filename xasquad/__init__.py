@@ -13,6 +13,7 @@ from xasquad.version import __version__
 
 if TYPE_CHECKING:
     from xasquad.api.runs import broaden, compute, from_pyscf, read, save
+    from xasquad.api.solving import solve
     from xasquad.intensity.transitions import Transitions
     from xasquad.moments.store import LEVELS, MomentStore
 
@@ -30,11 +31,13 @@ __all__ = [
     "from_pyscf",
     "read",
     "save",
+    "solve",
 ]
 
 # Names are loaded on first use, so that the command line can limit numpy's threads before numpy starts.
 _HOMES = {
     "api.runs": ("broaden", "compute", "from_pyscf", "read", "save"),
+    "api.solving": ("solve",),
     "intensity.transitions": ("Transitions",),
     "moments.store": ("LEVELS", "MomentStore"),
 }

@@ -6,15 +6,13 @@ import numpy as np
 
 from xasquad import elements
 from xasquad.errors import InputError, MissingDataError
+from xasquad.integrals.core_orbitals import holes_on
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.recompute import MismatchError, with_wavefunction
 from xasquad.moments.absorber import matching_atoms
 from xasquad.moments.store import MomentStore, Provenance, States
 from xasquad.moments.wavefunction import Channel, Wavefunction
-from xasquad.units import EV_PER_HARTREE, Array
-
-# A 1s orbital energy over the K-edge: 0.85 for lithium in DFT, 1.25 in Hartree-Fock. 2s lies below 0.25.
-BINDING_WINDOW = (0.7, 1.4)
+from xasquad.units import Array
 
 
 def emission_store(orbitals: Orbitals, absorber: str | None, name: str, program: str = "orbitals") -> MomentStore:
@@ -65,39 +63,12 @@ def _holes_and_donors(
     orbitals: Orbitals, orbital_set: OrbitalSet, absorbers: list[int], name: str
 ) -> tuple[Array, Array, Array, Array]:
     """The absorbers' localised 1s orbitals, with their indices and energies, and the orbitals above them."""
-    atoms, basis, energies = orbitals.atoms, orbitals.basis, orbital_set.energies
-    symbol, number = atoms.symbol(absorbers[0]), int(atoms.numbers[absorbers[0]])
+    energies = orbital_set.energies
     occupations = orbital_set.occupations
     if energies is None or not energies.any() or np.abs(occupations - occupations.round()).max() > 0.01:
         raise MissingDataError(
             name, "emission needs orbital energies and whole occupations; give canonical orbitals of an SCF run"
         )
-    occupied = np.flatnonzero(occupations > 0.5)
-    occupied = occupied[np.argsort(energies[occupied], kind="stable")]
-    coefficients = orbital_set.coefficients[:, occupied]
-    dual = basis.overlap_times(coefficients)
-    of_element = atoms.numbers[basis.function_atoms] == number
-    depth = -energies[occupied] * EV_PER_HARTREE / elements.edges_ev(number).get("K", np.inf)
-    is_1s = (depth > BINDING_WINDOW[0]) & (depth < BINDING_WINDOW[1]) & (number > 2)
-    is_1s &= (coefficients * dual)[of_element & (basis.function_momenta == 0)].sum(axis=0) > 0.8
-    core, core_dual = coefficients[:, is_1s], dual[:, is_1s]
-
-    # Each atom's Mulliken projector gets its own eigenvalue, so the eigenvectors sit on one atom each.
-    tags = np.where(of_element, 1.0 + basis.function_atoms, 0.0)
-    tagged = core.T @ (tags[:, None] * core_dual)
-    rotation = np.linalg.eigh(tagged + tagged.T)[1]
-    populations = (core @ rotation) * (core_dual @ rotation)
-    chosen = []
-    for atom in absorbers:
-        shares = populations[basis.function_atoms == atom].sum(axis=0)
-        if shares.max(initial=0.0) < 0.8:
-            raise MissingDataError(
-                name,
-                f"no occupied 1s core orbital of {atoms.name(atom)} was found; emission needs a ground state with "
-                f"all electrons on {symbol} (no pseudopotential or frozen core), from lithium on",
-            )
-        chosen.append(int(shares.argmax()))
-    rotation = rotation[:, chosen]
-    donors = occupied[energies[occupied] > energies[occupied[is_1s]].max()]
-    hole_energies = energies[occupied[is_1s]] @ rotation**2
-    return core @ rotation, occupied[is_1s][np.abs(rotation).argmax(axis=0)], hole_energies, donors
+    holes = holes_on(orbitals, orbital_set, absorbers, name, "emission")
+    donors = np.flatnonzero((occupations > 0.5) & (energies > energies[holes.canonical].max()))
+    return holes.coefficients, holes.leading, holes.energies, donors[np.argsort(energies[donors], kind="stable")]

@@ -52,7 +52,12 @@ def read_source(source: Source, options: ReadOptions) -> MomentStore:
         )
     reader = importlib.import_module(f"xasquad.readers.{module or 'cclib_programs'}")
     with reported(source.name):
-        store: MomentStore = _emission(reader, source, options) if options.emission else reader.read(source, options)
+        if options.solve:
+            from xasquad.readers.ground_state import solve_source
+
+            store = solve_source(reader, source, options)
+        else:
+            store = _emission(reader, source, options) if options.emission else reader.read(source, options)
     store = replace(store, warnings=(*store.warnings, *_unused(store, options, module)))
     return store if options.absorber is None else _with_absorber(store, options.absorber)
 

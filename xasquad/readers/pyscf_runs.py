@@ -61,13 +61,12 @@ def from_pyscf(td: Any) -> MomentStore:
     import pyscf
 
     name = "PySCF"
+    if hasattr(td, "mo_occ") and not hasattr(td, "xy"):
+        raise MissingDataError(name, "this object is a ground state; xasquad.solve(mf, absorber) computes its K-edge")
     if getattr(td, "xy", None) is None or getattr(td, "e", None) is None:
         raise MissingDataError(name, "the object has no excited states; call td.kernel() first")
-    mol, scf = td.mol, td._scf
-    if hasattr(mol, "lattice_vectors"):
-        raise InputError(name, "periodic cells are not supported; use a molecule")
-    molecule = {key: getattr(mol, key) for key in ("_atm", "_bas", "_env", "_atom", "cart")}
-    orbitals = _orbitals(name, molecule, scf.mo_coeff, scf.mo_occ, scf.mo_energy, scf.e_tot)
+    scf = td._scf
+    orbitals = live_orbitals(scf)
     frozen = getattr(td, "frozen", None)
     if isinstance(frozen, int | np.integer):
         frozen = range(frozen)
@@ -78,6 +77,14 @@ def from_pyscf(td: Any) -> MomentStore:
     if not scf.converged or (converged is not None and not np.all(converged)):
         return store.with_warning("the SCF or some roots did not converge; raise max_cycle and run again")
     return store
+
+
+def live_orbitals(scf: Any) -> Orbitals:
+    """The orbitals of a mean-field object."""
+    if hasattr(scf.mol, "lattice_vectors"):
+        raise InputError("PySCF", "periodic cells are not supported; use a molecule")
+    molecule = {key: getattr(scf.mol, key) for key in ("_atm", "_bas", "_env", "_atom", "cart")}
+    return _orbitals("PySCF", molecule, scf.mo_coeff, scf.mo_occ, scf.mo_energy, scf.e_tot)
 
 
 def _load(source: Source, group: Any, path: str, depth: int = 0) -> Any:

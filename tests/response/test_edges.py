@@ -1,0 +1,26 @@
+"""Whole edges against independent values: field/edges was solved with other code."""
+
+import json
+
+import numpy as np
+import pytest
+from support import field
+
+import xasquad
+
+
+def degenerate_sums(energy_ev, f):
+    return np.add.reduceat(f, np.flatnonzero(np.diff(energy_ev, prepend=0) > 0.002))
+
+
+@pytest.mark.parametrize("name", ["chromate", "hexaaqua_cr"])
+def test_energies_and_strengths_of_the_field_edges(name):
+    expected = json.loads(field(f"edges/{name}.expected.json").read_text())
+    energy, f = np.array(expected["energy_ev"]), np.array(expected["f_second_order"])
+    store = xasquad.solve(field(f"edges/{name}_ground.chk"), "Cr", xc="bp86", solve_range=np.ptp(energy) + 1)
+    found = xasquad.compute(store)
+    assert found.level == "second-order"
+    assert found.energy_ev[: len(energy)] == pytest.approx(energy, abs=0.001)
+    # The last of the expected states may be part of a degenerate set.
+    ours, theirs = (degenerate_sums(energy, each[: len(energy)])[:-1] for each in (found.f, f))
+    assert ours == pytest.approx(theirs, rel=0.002, abs=1e-10)

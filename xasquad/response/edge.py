@@ -1,0 +1,119 @@
+"""From eigenproblems to a moment store."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from xasquad.errors import InputError
+from xasquad.integrals.recompute import with_wavefunction
+from xasquad.messages import Progress
+from xasquad.moments.store import MomentStore, Provenance, States
+from xasquad.moments.wavefunction import Channel, Wavefunction
+from xasquad.response.casida import Roots, casida_matrices, roots
+from xasquad.response.functional import Functional
+from xasquad.response.problems import Problem
+from xasquad.response.reference import Reference
+from xasquad.units import EV_PER_HARTREE, Array
+from xasquad.version import __version__
+
+DEFAULT_RANGE_EV = 30.0
+MOST_EXCITATIONS = 10_000  # in one eigenproblem, which then takes about 6 GB
+MOST_AMPLITUDES = 250_000_000  # states × holes × virtual orbitals; 4 GB
+
+
+@dataclass(frozen=True)
+class Method:
+    """How to solve. States are kept up to `range_ev` above the lowest."""
+
+    functional: Functional
+    tda: bool = False
+    alda: bool = False
+    range_ev: float = DEFAULT_RANGE_EV
+
+    def __str__(self) -> str:
+        names = ("TD-DFT", "TDA") if self.functional.variables else ("TD-HF", "CIS")
+        kernel = ", ALDA kernel" if self.alda and self.functional.variables else ""
+        return f"{names[self.tda]}, {self.functional}{kernel}"
+
+
+def solve_edge(
+    reference: Reference, problems: Sequence[Problem], method: Method, progress: Progress | None = None
+) -> MomentStore:
+    """The states of all problems, by energy, with their amplitudes and tensors."""
+    name, orbitals, span = reference.name, reference.orbitals, method.range_ev / EV_PER_HARTREE
+    if (size := max(problem.size for problem in problems)) > MOST_EXCITATIONS:
+        cause = f"{size} excitations are more than the {MOST_EXCITATIONS} that --solve takes at once"
+        raise InputError(name, f"{cause}; use a smaller basis or window")
+    steps = sum(len(problem.holes) * (len(problem.holes) + 1) // 2 + 1 for problem in problems) + 1
+    done = count()
+
+    def step() -> None:
+        if progress:
+            progress("solving", next(done), steps)
+
+    step()
+    functional = method.functional.with_alda_kernel() if method.alda else method.functional
+    solved = []
+    for problem in problems:
+        a, b = casida_matrices(reference, functional, problem.holes, problem.spaces, step)
+        solved.append(roots(a, None if method.tda else b, span, name))
+        _require_room(problems, solved, name)
+        step()
+    energies = np.concatenate([each.energies for each in solved])
+    order = np.argsort(energies, kind="stable")
+    order = order[energies[order] <= energies.min() + span]
+    store = MomentStore(
+        Provenance("xasquad", __version__, str(method), (name,)),
+        States(energies[order], multiplicity=np.ones(len(order)) if orbitals.restricted else None),
+        orbitals.atoms,
+        ground_energy=orbitals.ground_energy,
+        warnings=orbitals.warnings,
+        notes=orbitals.notes,
+    )
+    channels = tuple(_channel(reference, spin, problems, solved, order.tolist()) for spin in range(len(orbitals.sets)))
+    store = with_wavefunction(store, Wavefunction(orbitals.basis, channels), orbitals.files, confirmed=True)
+    step()
+    return store
+
+
+def _require_room(problems: Sequence[Problem], solved: Sequence[Roots], name: str) -> None:
+    """The first atoms tell how many states all will have, before the time for them is spent."""
+    states = len(problems) * sum(len(each.energies) for each in solved) // len(solved)
+    if states * sum(problem.size for problem in problems) > MOST_AMPLITUDES:
+        raise InputError(
+            name,
+            f"about {states} states have more than the {MOST_AMPLITUDES:,} amplitudes that --solve keeps; "
+            "lower --solve-range, or name one atom with --absorber",
+        )
+
+
+def _channel(
+    reference: Reference, spin: int, problems: Sequence[Problem], solved: Sequence[Roots], order: Sequence[int]
+) -> Channel:
+    """One spin's amplitudes over the holes of all problems. `order` picks from their roots, laid end to end."""
+    spaces = [problem.spaces[spin] for problem in problems]
+    particles = spaces[0].particles
+    hole_ends = np.cumsum([len(space.numbers) for space in spaces])
+    sources = [(place, root) for place, each in enumerate(solved) for root in range(len(each.energies))]
+
+    def gathered(part: str) -> Array:
+        amplitudes = np.zeros((len(order), hole_ends[-1], len(particles)))
+        for state, (place, root) in enumerate(sources[index] for index in order):
+            space, start = spaces[place], sum(each.size for each in problems[place].spaces[:spin])
+            vector = getattr(solved[place], part)[root, start : start + space.size]
+            own = slice(hole_ends[place] - len(space.numbers), hole_ends[place])
+            amplitudes[state, own] = np.sqrt(reference.occupation) * vector.reshape(len(space.numbers), len(particles))
+        return amplitudes
+
+    plus = gathered("plus")
+    return Channel(
+        holes=np.hstack([space.holes for space in spaces]),
+        particles=reference.orbitals.sets[spin].coefficients[:, particles],
+        plus=plus,
+        minus=plus if solved[0].minus is solved[0].plus else gathered("minus"),
+        spin="" if reference.orbitals.restricted else "ab"[spin],
+        hole_numbers=np.concatenate([space.numbers for space in spaces]) + 1,
+        particle_numbers=particles + 1,
+    )

@@ -1,0 +1,59 @@
+"""The exchange-correlation kernel between products with a core hole, integrated only where the hole is."""
+
+import numpy as np
+
+from xasquad.response.core_hole import CoreHole
+from xasquad.response.functional import Functional
+from xasquad.response.quadrature import ball, blocks, function_values, molecule, radial_rule
+from xasquad.response.reference import Reference
+from xasquad.units import Array
+
+# By the functional's variables. Those of the SCAN family switch form abruptly between shells.
+RADII = {1: 48, 4: 48, 5: 160}
+OUTSIDE = 1e-6  # the share of the hole's density that the grid may leave out
+LARGEST_RADIUS = 5.0  # bohr; lithium's hole ends at 4
+# Lebedev's order for the radii within which lies up to that share of the hole. Deep inside, all is nearly spherical.
+ORDERS = ((0.01, 5), (0.5, 9), (0.99, 11), (np.inf, 17))
+NEGLIGIBLE_VALUE = 1e-9
+
+
+def hole_grid(hole: CoreHole, centre: Array, count: int) -> tuple[Array, Array]:
+    """Points (n, 3) and weights on `count` spheres, in the ball that holds the hole."""
+    fine, weights = radial_rule(200, LARGEST_RADIUS)
+    inside = np.cumsum(weights * hole.radial(fine) ** 2)
+    radii, weights = radial_rule(count, fine[np.searchsorted(inside, inside[-1] - OUTSIDE)])
+    shares, orders = np.array(ORDERS).T
+    return ball(centre, radii, weights, orders[np.searchsorted(shares, np.interp(radii, fine, inside))].astype(int))
+
+
+def hole_kernel(reference: Reference, functional: Functional, hole: CoreHole) -> Array:
+    """(ip|f_xc|iq) as (spins, functions, spins, functions). For a closed shell, f_xc is that of the total density."""
+    table, spins = reference.basis.table, len(reference.spins)
+    mol = molecule(table)
+    kernel = np.zeros((spins, table.size) * 2)
+    for points, weights in blocks(*hole_grid(hole, table.positions[hole.atom], RADII[functional.variables])):
+        values = function_values(mol, points, functional.variables)
+        second = functional.derivative(reference.density(values, functional.variables), order=2) * weights
+        product = _product_rule(hole.orbitals.T @ values, functional.variables)
+        between = np.einsum("sxdg,sxtyg->sdtyg", product, second)
+        between = np.einsum("sdtyg,tyeg->stdeg", between, product)
+        near = np.flatnonzero(np.abs(values[0]).max(axis=1) > NEGLIGIBLE_VALUE)
+        values = values[:, near]
+        for left, right in zip(*np.triu_indices(spins), strict=True):
+            weighted = np.einsum("deg,eqg->dqg", between[left, right], values)
+            kernel[left, :, right][np.ix_(near, near)] += sum(p @ q.T for p, q in zip(values, weighted, strict=True))
+    kernel[1:, :, 0] = kernel[0, :, 1:].transpose(1, 2, 0)
+    return kernel
+
+
+def _product_rule(hole: Array, variables: int) -> Array:
+    """The map from a function p and its gradient to ip, ∇(ip) and ∇i·∇p/2: (spins, variables, 1 or 4, points).
+
+    `hole` holds i and its gradient, (1 or 4, spins, points).
+    """
+    components, spins, points = hole.shape
+    rule = np.zeros((variables, components, spins, points))
+    rule[:components, 0] = hole
+    rule[range(components), range(components)] = hole[0]
+    rule[4:, 1:] = hole[1:] / 2
+    return rule.transpose(2, 0, 1, 3)

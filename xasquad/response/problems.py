@@ -1,0 +1,86 @@
+"""Which excitations are solved together: those of one atom's hole, or those of a run's own window."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xasquad.integrals.core_orbitals import CoreOrbitals, core_orbitals, holes_on
+from xasquad.response.casida import Space
+from xasquad.response.core_hole import CoreHole, core_hole
+from xasquad.response.reference import Reference
+
+SMALLEST_WEIGHT = 1e-4  # of an atom's 1s in a window; less moves the roots by under 0.001 eV
+
+
+class Window(NamedTuple):
+    """The orbitals of one spin, counted from 0, between which a run excites. Ranges may pass the last orbital."""
+
+    holes: Sequence[int]
+    particles: Sequence[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One eigenproblem: the atoms' localised holes, and for each spin the excitations from mixtures of them."""
+
+    holes: tuple[CoreHole, ...]
+    spaces: tuple[Space, ...]
+
+    @property
+    def size(self) -> int:
+        return sum(space.size for space in self.spaces)
+
+
+def atom_problems(reference: Reference, absorbers: Sequence[int]) -> list[Problem]:
+    """One for each of these atoms of one element, from its localised 1s into all virtual orbitals."""
+    orbitals = reference.orbitals
+    cores = [holes_on(orbitals, each, absorbers, reference.name, "--solve") for each in orbitals.sets]
+    problems = []
+    for place, atom in enumerate(absorbers):
+        spaces = tuple(
+            Space(core.coefficients[:, [place]], core.leading[[place]], core.energies[[place]], np.eye(1), spin.empty)
+            for core, spin in zip(cores, reference.spins, strict=True)
+        )
+        problems.append(Problem((core_hole(reference, atom, np.hstack([space.holes for space in spaces])),), spaces))
+    return problems
+
+
+def window_problem(reference: Reference, windows: Sequence[Window]) -> Problem | None:
+    """All holes of the windows, coupled. None unless there are some, and all are 1s orbitals."""
+    orbitals = reference.orbitals
+    numbers = np.unique(orbitals.atoms.numbers[orbitals.atoms.numbers > 2]).tolist()
+    cores = [_joined([core_orbitals(orbitals, each, number) for number in numbers]) for each in orbitals.sets]
+    holes = [np.intersect1d(window.holes, spin.filled) for window, spin in zip(windows, reference.spins, strict=True)]
+    if not any(map(len, holes)) or any(core.atoms != cores[0].atoms for core in cores):
+        return None
+    # The overlaps (atoms, holes) of the localised orbitals with the window's.
+    mixtures = [core.rotation.T @ (core.canonical[:, None] == own) for core, own in zip(cores, holes, strict=True)]
+    if not all(np.allclose((mixture**2).sum(axis=0), 1) for mixture in mixtures):
+        return None
+    places = np.flatnonzero((np.hstack(mixtures) ** 2).max(axis=1) > SMALLEST_WEIGHT)
+    spaces = []
+    for orbital_set, spin, window, own, mixture in zip(
+        orbitals.sets, reference.spins, windows, holes, mixtures, strict=True
+    ):
+        own = own.astype(int)
+        particles = np.array([orbital for orbital in spin.empty.tolist() if orbital in window.particles], dtype=int)
+        spaces.append(Space(orbital_set.coefficients[:, own], own, spin.energies[own], mixture[places], particles))
+    localised = [np.column_stack([core.coefficients[:, place] for core in cores]) for place in places]
+    return Problem(
+        tuple(core_hole(reference, cores[0].atoms[place], each) for place, each in zip(places, localised, strict=True)),
+        tuple(spaces),
+    )
+
+
+def _joined(elements: Sequence[CoreOrbitals]) -> CoreOrbitals:
+    from scipy.linalg import block_diag
+
+    return CoreOrbitals(
+        tuple(atom for each in elements for atom in each.atoms),
+        np.hstack([each.coefficients for each in elements]),
+        np.concatenate([each.energies for each in elements]),
+        np.concatenate([each.canonical for each in elements]),
+        block_diag(*[each.rotation for each in elements]),
+    )

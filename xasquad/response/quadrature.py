@@ -1,0 +1,66 @@
+"""Functions and densities on points in space."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from xasquad.integrals.libcint import ShellTable, pyscf_gto
+from xasquad.units import Array
+
+BLOCK_POINTS = 512
+
+
+def molecule(table: ShellTable) -> Any:
+    """A PySCF molecule that holds these shells' numbers and nothing else."""
+    mol = pyscf_gto().Mole()
+    mol._atm, mol._bas, mol._env = table.arrays
+    mol.cart, mol._built, mol.verbose = table.cartesian, True, 0
+    return mol
+
+
+@cache
+def sphere(order: int) -> tuple[Array, Array]:
+    """Lebedev's directions (points, 3) and weights, exact up to that degree."""
+    from scipy.integrate import lebedev_rule
+
+    directions, weights = lebedev_rule(order)
+    return directions.T, weights
+
+
+def radial_rule(count: int, outermost: float) -> tuple[Array, Array]:
+    """Radii up to `outermost`, crowded towards the nucleus, and their weights for ∫ r² dr."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    x = (nodes + 1) / 2
+    radii = outermost * x**3
+    return radii, weights / 2 * 3 * outermost * x**2 * radii**2
+
+
+def ball(centre: Array, radii: Array, radial_weights: Array, orders: Array) -> tuple[Array, Array]:
+    """Points (n, 3) and weights, from a sphere of its own Lebedev order at each radius."""
+    spheres = [sphere(order) for order in orders.tolist()]
+    points = [centre + radius * directions for radius, (directions, _) in zip(radii, spheres, strict=True)]
+    weights = [radial * angular for radial, (_, angular) in zip(radial_weights, spheres, strict=True)]
+    return np.concatenate(points), np.concatenate(weights)
+
+
+def blocks(points: Array, weights: Array) -> Iterator[tuple[Array, Array]]:
+    for start in range(0, len(weights), BLOCK_POINTS):
+        yield points[start : start + BLOCK_POINTS], weights[start : start + BLOCK_POINTS]
+
+
+def function_values(mol: Any, points: Array, variables: int) -> Array:
+    """The basis functions and, unless the functional is local, their gradients: (1 or 4, functions, points)."""
+    kind = "GTOval_cart" if mol.cart else "GTOval_sph"
+    values = mol.eval_gto(kind, points)[None] if variables == 1 else mol.eval_gto(kind + "_deriv1", points)
+    return np.asarray(values.transpose(0, 2, 1))
+
+
+def density_variables(orbitals: Array, variables: int) -> Array:
+    """Σ φ², its gradient and Σ |∇φ|²/2 as (variables, points), from values (1 or 4, orbitals, points)."""
+    found = np.einsum("ig,dig->dg", orbitals[0], orbitals)
+    found[1:] *= 2
+    if variables == 5:
+        return np.vstack([found, np.einsum("dig,dig->g", orbitals[1:], orbitals[1:]) / 2])
+    return np.asarray(found)
