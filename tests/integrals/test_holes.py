@@ -11,7 +11,7 @@ from running import parse, refusal, run, table
 
 import xasquad
 from xasquad.integrals.recompute import with_wavefunction
-from xasquad.moments.absorber import edge_of_hole
+from xasquad.moments.edges import edge_of_hole
 from xasquad.units import ANGSTROM_PER_BOHR
 
 gto = pytest.importorskip("pyscf.gto")
@@ -70,7 +70,7 @@ def test_each_line_has_its_terms_about_its_own_atom(tmp_path):
     assert origins["origin"][0] == "Cl2" and origins["f_Q2"][0] == pytest.approx(both["f_Q2"][brightest], rel=1e-6)
 
     run("extract", tmp_path / "cl2.chk", "--emission", "-o", tmp_path / "lines.json")
-    assert "to `extract`" in refusal("compute", tmp_path / "lines.json", "--absorber", "Cl2")
+    assert set(table("compute", tmp_path / "lines.json", "--absorber", "Cl2")["hole"]) == {"Cl2"}
 
 
 def test_every_emission_line_is_of_the_k_edge(tmp_path):

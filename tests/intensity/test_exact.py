@@ -17,7 +17,7 @@ from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.libcint import ShellTable
 from xasquad.integrals.recompute import transition_tensors
 from xasquad.integrals.shells import Shell
-from xasquad.intensity.exact import Amplitudes
+from xasquad.intensity.exact import ExactOperator
 from xasquad.moments.wavefunction import Channel, Wavefunction
 from xasquad.units import C
 
@@ -36,7 +36,7 @@ def test_harmonic_oscillator_in_closed_form():
     basis = GaussianBasis([Shell(0, 0, [a], [1]), Shell(0, 1, [a], [1])], [[1.0, 2.0, 3.0]])
     amplitudes = np.eye(3)[:, None]
     channel = Channel(np.eye(4)[:, :1], np.eye(4)[:, 1:], amplitudes, amplitudes)
-    found = Amplitudes(Wavefunction(basis, (channel,)), energy, np.zeros(3)).strengths()
+    found = ExactOperator(Wavefunction(basis, (channel,)), energy, np.zeros(3)).strengths()
     assert_allclose(found, 2 * a / (3 * energy) * np.exp(-((energy / C) ** 2) / (4 * a)), rtol=1e-9)
 
 
@@ -59,7 +59,7 @@ def test_interpolation_in_k_keeps_its_bound(tolerance):
     repeated = replace(channel, minus=np.tile(channel.minus, (4, 1, 1)))
     wavefunction = replace(store.wavefunction, channels=(repeated,))
     energy, origin = np.linspace(178, 181, 20), store.tensors.origin
-    interpolated, direct = (Amplitudes(wavefunction, energy, origin, bound) for bound in (tolerance, 0.0))
+    interpolated, direct = (ExactOperator(wavefunction, energy, origin, bound) for bound in (tolerance, 0.0))
     assert len(interpolated.nodes) < 10 and len(direct.nodes) == 20
     error = np.abs(interpolated.along(DIRECTIONS) - direct.along(DIRECTIONS)).max()
     assert 0 < error <= interpolated.error_bound <= tolerance

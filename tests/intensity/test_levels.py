@@ -11,6 +11,7 @@ from running import FERROCENE, H2S, TICL4, TIF4, parse, refusal, run, table
 import xasquad
 from xasquad import elements
 from xasquad.moments.absorber import find_absorber
+from xasquad.moments.edges import core_edges
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.units import EV_PER_HARTREE
 
@@ -39,7 +40,8 @@ def test_element_data_is_xraydbs():
 )
 def test_absorber_from_the_edge_energy(energy_ev, atoms, edge):
     absorber = find_absorber(printed_run(energy_ev))
-    assert (absorber.atoms, absorber.edge) == (atoms, edge)
+    assert absorber.atoms == atoms
+    assert [name.partition("-")[2] for name in core_edges(absorber.edges)] == ([edge] if edge else [])
 
 
 def test_a_valence_run_uses_the_centre_of_mass_and_says_so():

@@ -9,7 +9,7 @@ from running import parse, run, table
 from support import corpus, expected
 
 import xasquad
-from xasquad.intensity.exact import Amplitudes
+from xasquad.intensity.exact import ExactOperator
 
 CASES = ["ticl4_cl_k", "clo2_cl_k_unrestricted", "ticl4_cl_k_delocalised", "vinylferrocene_fe_k"]
 
@@ -53,7 +53,7 @@ def test_exact_against_what_openmolcas_printed(name, gap):
     store = xasquad.read(corpus(f"openmolcas/{name}"))
     printed = expected("expected.json")[f"openmolcas/{name}"]["f_exact_printed"]
     # OpenMolcas stops at the Lebedev rule of order 5. On that rule every digit agrees; the gap is its own error.
-    amplitudes = Amplitudes(store.wavefunction, store.states.energy, store.tensors.origin)
+    amplitudes = ExactOperator(store.wavefunction, store.states.energy, store.tensors.origin)
     assert_allclose(amplitudes.isotropic(5), printed, rtol=1e-8)
     converged = xasquad.compute(store, "exact").f
     assert_allclose(converged, amplitudes.isotropic(41), rtol=1e-6)

@@ -101,6 +101,7 @@ def compute(
     compare_exact: bool = False,
     assign: bool = False,
     population: str = "lowdin",
+    temperature: float | None = None,
 ) -> Transitions:
     """The oscillator strengths of a run. Look at the result's `level` and `warnings`: nothing is printed.
 
@@ -114,11 +115,14 @@ def compute(
         compare_exact: add `f_second_order`, `f_exact` and `truncation_error` to `extras`.
         assign: add the orbital pairs, and the shares of hole and acceptor to `extras`.
         population: `lowdin` or `mulliken`, for the acceptor's shares.
+        temperature: in K, for rows that start from thermally populated states. The default is the program's own.
 
     Raises:
         MissingDataError: if the store cannot give what is asked for.
     """
-    request = Request(level, origin, dipole, k, polarization, average_about, compare_exact, assign, population)
+    request = Request(
+        level, origin, dipole, k, polarization, average_about, compare_exact, assign, population, temperature
+    )
     return calculate(store, request)
 
 

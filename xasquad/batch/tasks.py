@@ -2,18 +2,15 @@
 
 import os
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from xasquad.errors import InputError, UsageError, XasquadError
 from xasquad.files.source import Source
 from xasquad.intensity.calculator import Request, calculate
 from xasquad.intensity.transitions import Transitions
+from xasquad.messages import Progress
 from xasquad.readers.dispatch import read_source, reported
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
-
-if TYPE_CHECKING:
-    from xasquad.intensity.exact import Progress
 
 # A table of transitions can hold several runs.
 Outcome = list[Transitions] | XasquadError
@@ -23,7 +20,8 @@ Outcome = list[Transitions] | XasquadError
 class Task:
     """`tables`: also accept a table of transitions. `details`: assign the states where that is possible.
 
-    `population` is the request's scheme, if the user named it.
+    `population` is the request's scheme, if the user named it. Without `needs_temperature`, a run with one initial
+    state passes over the request's temperature.
     """
 
     reading: ReadOptions
@@ -31,8 +29,9 @@ class Task:
     tables: bool = False
     details: bool = False
     population: str | None = None
+    needs_temperature: bool = True
 
-    def __call__(self, name: str, progress: "Progress | None" = None) -> Outcome:
+    def __call__(self, name: str, progress: Progress | None = None) -> Outcome:
         try:
             with Source.open(name) as source, reported(source.name):
                 return self._transitions(source, progress)
@@ -42,7 +41,7 @@ class Task:
             cause = f"xasquad failed on it ({type(error).__name__}: {error})"
             return InputError(name, f"{cause}; if the file is sound, please report this as a bug")
 
-    def _transitions(self, source: Source, progress: "Progress | None") -> list[Transitions]:
+    def _transitions(self, source: Source, progress: Progress | None) -> list[Transitions]:
         if recognise(source, whole_file=False) is None:
             from xasquad.readers.transitions import is_stick_table, read_sticks
 
@@ -56,6 +55,8 @@ class Task:
         request = self.request
         if self.details and (store.wavefunction or store.assignment):
             request = replace(request, assign=True)
+        if store.initial_states is None and not self.needs_temperature:
+            request = replace(request, temperature=None)
         return [calculate(store, request, progress)]
 
     def _checked(self, run: Transitions, name: str) -> Transitions:

@@ -29,6 +29,7 @@ from xasquad.tables.writer import TableWriter
     options.flag("compare-exact", "Add second order and the exact operator side by side, with the truncation error."),
     options.flag("assign", "Add each transition's hole, leading orbital pairs and s/p/d shares."),
     options.POPULATION,
+    options.TEMPERATURE,
 )
 @options.reading
 @options.destination()
@@ -51,9 +52,10 @@ def compute(
         raise UsageError("there is no FILE; name a program's output, or - for standard input")
     output = Output(destination.output, [*names, batch.files_from, *reading.companions])
     columns = transition_columns(request.k is not None, request.compare_exact)
+    task = Task(reading, request, needs_temperature=options.was_typed("temperature"))
     with reporting(quiet, len(names)) as console, output.text() as write:
         console.tell(None, skipped)
-        runs: Iterable[Transitions | None] = each_run(names, Task(reading, request), batch, console, output)
+        runs: Iterable[Transitions | None] = each_run(names, task, batch, console, output)
         if request.assign:
             runs, shares = _spooled(runs)
             columns += ["pairs", "population", *shares]

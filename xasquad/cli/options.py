@@ -165,13 +165,16 @@ def _request(
     compare_exact: bool = False,
     assign: bool = False,
     population: str = "lowdin",
+    temperature: float | None = None,
 ) -> Request:
     # What can be checked without a run is checked now, and not once for each file.
     if origin is not None:
         parse_numbers(origin)
     if not any(map(names_atoms, (k, polarization, average_about))):
         make_beam(k, polarization, average_about)
-    return Request(level, origin, dipole, k, polarization, average_about, compare_exact, assign, population)
+    return Request(
+        level, origin, dipole, k, polarization, average_about, compare_exact, assign, population, temperature
+    )
 
 
 LEVEL = click.option(
@@ -183,6 +186,12 @@ ORIGIN = click.option(
 DIPOLE = click.option("--dipole", type=params.ChoiceOrNone(FORMS), help="The form of the dipole term.")
 POPULATION = click.option(
     "--population", type=click.Choice(POPULATIONS), default="lowdin", help="For the acceptor's shares."
+)
+TEMPERATURE = click.option(
+    "--temperature",
+    type=params.POSITIVE,
+    metavar="K",
+    help="Of populated initial states, and of --combine boltzmann. [default: the program's; 298.15]",
 )
 BEAM = (
     click.option("--k", metavar="DIRECTION", help="The beam on an oriented sample: X,Y,Z, z, or two atoms (Fe1-N3)."),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xasquad.moments.absorber import CORE_THRESHOLD_EV, edge_of_hole, is_core_run
+from xasquad.moments.edges import core_rows, edge_of_hole
 from xasquad.moments.store import Atoms, States
 from xasquad.moments.wavefunction import Wavefunction
 from xasquad.units import EV_PER_HARTREE, Array
@@ -45,10 +45,11 @@ def hole_populations(wavefunction: Wavefunction, atom_count: int, state_count: i
 def locate_holes(wavefunction: Wavefunction, atoms: Atoms, states: States) -> Holes:
     """Valence runs have no absorbers, and valence states and de-excitations no core hole."""
     energy_ev, basis = states.energy * EV_PER_HARTREE, wavefunction.basis
-    if not is_core_run(states.energy):
+    core = core_rows(states.energy) & (energy_ev > 0)
+    if not core.any():
         return Holes((), states)
     shares, momenta = _populations(wavefunction, len(states), basis.function_atoms, basis.function_momenta)
-    shares[energy_ev < CORE_THRESHOLD_EV] = 0
+    shares[~core] = 0
     # Rounding lets the first of equivalent atoms win, whatever the noise.
     hole_atoms = np.where(shares.any(axis=1), shares.round(3).argmax(axis=1), -1)
     positions = atoms.positions[: shares.shape[1]]

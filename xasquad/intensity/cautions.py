@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from xasquad.intensity.beam import Beam
-from xasquad.intensity.levels import Values
-from xasquad.moments.store import States
+from xasquad.messages import Message
+from xasquad.moments.store import States, Strengths
 from xasquad.units import Array, C
 
 GAUGE_GAP = 0.15  # of the summed strength, between the length and velocity dipoles
@@ -15,44 +15,56 @@ NEGATIVE = 1e-7  # of the largest strength; anything smaller is noise
 LARGEST_PHASE = 1.05
 
 
-def cautions(values: Values, states: States, dipoles: Mapping[str, Array | None], beam: Beam | None) -> Iterator[str]:
-    f, count = np.nan_to_num(values.f), len(values.f)
-    if unknown := int(np.isnan(values.f).sum()):
-        yield (
+def cautions(
+    column: Strengths, states: States, dipoles: Mapping[str, Array | None], beam: Beam | None
+) -> Iterator[Message]:
+    f, count = np.nan_to_num(column.f), len(column.f)
+    if unknown := int(np.isnan(column.f).sum()):
+        yield Message(
+            "unknown-strengths",
             f"{unknown} of {count} states have no printed strength, so their f is unknown and spectra lack "
-            "them; they are unconverged, or below the program's print threshold"
+            "them; they are unconverged, or below the program's print threshold",
         )
     if downward := int(((states.energy < 0) & (f != 0)).sum()):
-        yield (
+        yield Message(
+            "below-reference",
             f"{downward} of {count} states lie below the reference state, so their energies are negative and they "
-            "do not absorb; check that the reference is the one you meant"
+            "do not absorb; check that the reference is the one you meant",
         )
     # A difference of two senses has either sign, and no useful gauge test.
     signed = beam is not None and beam.weights.min() < 0
     negative = 0 if signed else int(((f < -NEGATIVE * np.abs(f).max() - 1e-15) & (states.energy > 0)).sum())
     phases = np.zeros(count) if states.hole_spread is None else states.hole_spread * states.energy / C
     spread = int((phases > LARGEST_PHASE).sum())
-    second_order = values.level.startswith("second-order")
+    second_order = column.level.startswith("second-order")
     if negative and second_order:
-        yield (
+        yield Message(
+            "negative-strengths",
             f"{negative} of {count} strengths are negative: second order fails for single states, as when a "
-            "core hole is spread over several atoms, although sums can be right; use --level exact"
+            "core hole is spread over several atoms, although sums can be right; use --level exact",
         )
     elif negative:
-        yield f"{negative} of {count} strengths are negative as the program gave them; check the run"
-    elif spread and second_order:
-        yield (
-            f"{spread} of {count} states have their core hole spread over several atoms: second order fails for "
-            "single states then, although sums can be right; use --level exact"
+        yield Message(
+            "negative-printed", f"{negative} of {count} strengths are negative as the program gave them; check the run"
         )
-    if signed and values.level not in ("exact", "dipole"):
-        yield "a circular difference has only its leading order here, and can be half off; use --level exact"
+    elif spread and second_order:
+        yield Message(
+            "spread-holes",
+            f"{spread} of {count} states have their core hole spread over several atoms: second order fails for "
+            "single states then, although sums can be right; use --level exact",
+        )
+    if signed and column.level not in ("exact", "dipole"):
+        yield Message(
+            "circular-difference",
+            "a circular difference has only its leading order here, and can be half off; use --level exact",
+        )
     length, velocity = dipoles["length"], dipoles["velocity"]
     if length is not None and velocity is not None and not signed:
         scale = np.nansum(np.abs([length, velocity, f]).max(axis=0))
         gap = float(np.nansum(np.abs(length - velocity)) / (scale + 1e-12))
         if gap > GAUGE_GAP:
-            yield (
+            yield Message(
+                "gauge-gap",
                 f"the length and velocity dipole strengths differ by {gap:.0%}, so f may be off by that much or "
-                "more; a larger basis usually closes the gap"
+                "more; a larger basis usually closes the gap",
             )

@@ -11,6 +11,7 @@ import numpy as np
 
 from xasquad.errors import XasquadError
 from xasquad.intensity.beam import Beam
+from xasquad.messages import Progress
 from xasquad.moments.wavefunction import Wavefunction
 from xasquad.units import Array, C
 
@@ -24,10 +25,9 @@ MOST_NODES = 48
 BATCH_BYTES = 2**26
 
 # Called with the stage, the steps done and the steps in all.
-Progress = Callable[[str, int, int], None]
 
 
-class Amplitudes:
+class ExactOperator:
     """<0| exp(−ik·r) ∇ |n> for every state, each at its own wave number."""
 
     def __init__(

@@ -1,7 +1,8 @@
 """The strengths of a run at each level, from its tensors or from what its program printed."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from xasquad.moments.tensors import displaced, shift_origin
 from xasquad.units import Array, C
 
 SAME_POINT_BOHR = 0.02
+# The program's own strength wins over one from its rounded moments, unless it is this many times coarser.
+TRUST_IN_PRINTED = 100
 _FIRST_ORDER = ("mu2", "Q2", "m2")
 _SECOND_ORDER = (*_FIRST_ORDER, "muO", "muM")
 # The terms that a level needs, and the forms in which it exists.
@@ -25,28 +28,14 @@ RECIPES = {
 ORIGIN_DEPENDENT = ("second-order-length", "truncated")
 
 
-@dataclass(frozen=True, eq=False)
-class Values:
-    """One way to get a level. `rounding` estimates each strength's error from the digits that were printed."""
-
-    level: str
-    form: str
-    f: Array
-    terms: Mapping[str, Array] = field(default_factory=dict)
-    origin: Array | None = None
-    rounding: Array | float = 0.0
-    printed: bool = False
-    on_absorber: bool = False
-
-
 def same_point(a: Array | None, b: Array | None) -> bool:
     return a is not None and b is not None and float(np.linalg.norm(a - b)) < SAME_POINT_BOHR
 
 
 def from_tensors(
     store: MomentStore, level: str, form: str, origin: Array | None, centre: Array | None, beam: Beam | None
-) -> Values | None:
-    """The terms about `origin`. A second-order total is formed at `centre`, where least cancels."""
+) -> Strengths | None:
+    """The terms about `origin`. A second-order total is formed at `centre`, where least cancels. Both are in bohr."""
     if store.tensors is None:
         return None
     energy, needed = store.states.energy, RECIPES[level][0]
@@ -66,7 +55,8 @@ def from_tensors(
         summed = multipole_terms(energy, dict(shift_origin(store.tensors, energy, centre).items()), form, beam)
     f = np.sum([summed[name] for name in names], axis=0)
     rounding = _rounding(energy, terms, tensors.resolution, form)
-    return Values(level, form, f, terms, None if level == "origin-adjusted" else tensors.origin, rounding)
+    about = None if level == "origin-adjusted" else tensors.origin
+    return Strengths(level, form, f, origin=about, terms=terms, source="tensors", moment_error=rounding)
 
 
 def _rounding(energy: Array, terms: Mapping[str, Array], resolution: Mapping[str, float], form: str) -> Array:
@@ -88,41 +78,53 @@ def _fits(column: Strengths, beam: Beam | None) -> bool:
     return beam.is_linear and bool((cosines > 1 - 1e-9).all())
 
 
-def ways(store: MomentStore, level: str, origin: Array | None, centre: Array | None, beam: Beam | None) -> list[Values]:
-    """Every way to a level, the best first. Printed strengths stay at the origin that the program chose."""
-    found = [values for values in _all_ways(store, level, origin, centre, beam) if not np.isnan(values.f).all()]
-    recomputed = store.tensors is not None and store.tensors.velocity_octupole is not None
-
-    def rank(values: Values) -> tuple[bool, int, bool, float, bool]:
-        # The dipole of a run with all tensors is the one within its second order. Otherwise users expect length.
-        usual = "length" if level == "dipole" and not recomputed else "velocity"
-        elsewhere = level in ORIGIN_DEPENDENT and not same_point(values.origin, origin)
-        rounding = float(np.nansum(np.broadcast_to(values.rounding, values.f.shape)))
-        # The program's own number wins over one from its rounded moments, unless it has far fewer digits.
-        order = rounding if values.printed else 100 * rounding
-        return elsewhere, int(np.isnan(values.f).sum()), values.form != usual, order, values.printed
-
-    return sorted(found, key=rank)
-
-
-def _all_ways(
+def candidates(
     store: MomentStore, level: str, origin: Array | None, centre: Array | None, beam: Beam | None
-) -> Iterator[Values]:
-    for column in store.strengths:
-        if column.level == level and _fits(column, beam):
-            terms = {"mu2": column.f} if level == "dipole" else column.terms
-            rounding = column.resolution / 2
-            yield Values(level, column.form, column.f, terms, column.origin, rounding, True, column.on_absorber)
-    for form in RECIPES[level][1] if level in RECIPES else ():
-        if values := from_tensors(store, level, form, origin, centre, beam):
-            yield values
+) -> list[Strengths]:
+    """All strengths at a level, printed or formed from the tensors, the best first.
+
+    Printed strengths stay at the origin that the program chose. `origin` and `centre` are as for `from_tensors`.
+    """
+    found = [
+        replace(column, terms={"mu2": column.f}) if level == "dipole" else column
+        for column in store.strengths
+        if column.level == level and _fits(column, beam)
+    ]
+    forms = RECIPES[level][1] if level in RECIPES else ()
+    found += filter(None, (from_tensors(store, level, form, origin, centre, beam) for form in forms))
+    found = [column for column in found if not np.isnan(column.f).all()]
+    # The dipole of a run with a second order is the one within that. Otherwise users expect the length form.
+    has_second_order = store.tensors is not None and store.tensors.is_complete
+    usual_form = "length" if level == "dipole" and not has_second_order else "velocity"
+    return sorted(found, key=lambda column: _drawbacks(column, origin, usual_form))
+
+
+class Drawbacks(NamedTuple):
+    """What speaks against a column of strengths. An earlier field outweighs all later ones."""
+
+    about_another_origin: bool
+    unknown_states: int
+    unusual_form: bool
+    rounding: float
+    printed: bool  # exact tensors tie with a table of unstated resolution, and win
+
+
+def _drawbacks(column: Strengths, origin: Array | None, usual_form: str) -> Drawbacks:
+    from_moments = column.source == "tensors"
+    return Drawbacks(
+        about_another_origin=column.level in ORIGIN_DEPENDENT and not same_point(column.origin, origin),
+        unknown_states=int(np.isnan(column.f).sum()),
+        unusual_form=column.form != usual_form,
+        rounding=float(np.nansum(column.rounding)) * (TRUST_IN_PRINTED if from_moments else 1),
+        printed=not from_moments,
+    )
 
 
 def dipole_strengths(store: MomentStore, form: str, beam: Beam | None) -> Array | None:
-    return next((values.f for values in ways(store, "dipole", None, None, beam) if values.form == form), None)
+    return next((column.f for column in candidates(store, "dipole", None, None, beam) if column.form == form), None)
 
 
-def with_dipole(values: Values, form: str, dipole: Array, own_dipole: Array) -> Values:
+def with_dipole(column: Strengths, form: str, dipole: Array, own_dipole: Array) -> Strengths:
     """The same level with another dipole term in place of its own."""
-    f = dipole if values.level == "dipole" else values.f - own_dipole + dipole
-    return replace(values, form=form, f=f, terms={**values.terms, "mu2": dipole})
+    f = dipole if column.level == "dipole" else column.f - own_dipole + dipole
+    return replace(column, form=form, f=f, terms={**column.terms, "mu2": dipole})

@@ -11,6 +11,7 @@ from xasquad.intensity.calculator import Calculator, Request, origin_point
 from xasquad.intensity.choice import level_missing, way_to_more
 from xasquad.intensity.levels import dipole_strengths
 from xasquad.intensity.multipole import adjusting_shifts, isotropic_terms, multipole_terms
+from xasquad.messages import Message
 from xasquad.moments.absorber import own_atoms
 from xasquad.moments.store import TERMS, MomentStore
 from xasquad.moments.tensors import displaced
@@ -94,7 +95,7 @@ def origin_table(
     level = "truncated" if not complete else "second-order" if form == "velocity" else "second-order-length"
     if request.level in ("second-order", "second-order-length") and level != request.level:
         raise level_missing(store, request.level, way_to_more(store))
-    no_total = f"the files lack the cross terms, so there is no total; {way_to_more(store)}"
+    no_total = Message("no-total", f"the files lack the cross terms, so there is no total; {way_to_more(store)}")
     return OriginTable(
         state=int(store.states.numbers[index]),
         energy_ev=float(energy[index] * EV_PER_HARTREE),

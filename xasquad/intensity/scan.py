@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from xasquad.errors import UsageError
 from xasquad.intensity.beam import Vector, direction
 from xasquad.intensity.calculator import Calculator, Request
 from xasquad.intensity.transitions import Transitions
+from xasquad.messages import Progress, as_message
 from xasquad.moments.store import MomentStore
 
-if TYPE_CHECKING:
-    from xasquad.intensity.exact import Progress
+NEGATIVE_CODES = ("negative-strengths", "negative-printed")
 
 
 def angle_scan(
@@ -19,7 +18,7 @@ def angle_scan(
     request: Request,
     axis: str | Vector,
     angles_degrees: Sequence[float],
-    progress: "Progress | None" = None,
+    progress: Progress | None = None,
 ) -> list[Transitions]:
     """The transitions at each angle. The beam is the request's at 0°, and the sample turns anticlockwise."""
     calculator = Calculator(store, request)
@@ -33,7 +32,8 @@ def angle_scan(
     scan = []
     for angle in angles_degrees:
         at_angle = calculator.transitions(beam.sample_turned(about, angle))
-        negative = tuple(text for text in at_angle.warnings if "negative" in text)
+        # The gauge test means nothing at an angle where all lines are dark.
+        negative = [text for text in at_angle.warnings if as_message(text).code in NEGATIVE_CODES]
         scan.append(replace(at_angle, warnings=tuple(dict.fromkeys((*first.warnings, *negative)))))
         if progress:
             progress("angles", len(scan), len(angles_degrees))

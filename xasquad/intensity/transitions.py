@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 
 from xasquad.units import Array
 
-# The order of the terms in every output. Qm and first exist for oriented samples only.
-ALL_TERMS = ("mu2", "Q2", "m2", "muO", "muM", "Qm", "first")
 # Follows the name of the atom with most of a hole that is spread over several.
 SHARED_HOLE = "+others"
 
@@ -16,10 +14,13 @@ class Transitions:
     """Arrays have one entry for each transition, and NaN where a value is unknown.
 
     `level` says what `f` is; it is None only for a user's own table that does not say. `terms` are the known
-    parts of `f`, under the names in ALL_TERMS. `form` is that of the dipole term. `holes` names the atom with
-    each core hole. `edge` is like `Fe-K`; where the rows differ in it, it is None and `edges` has each row's.
-    `orientation` describes the beam on an oriented sample. `extras` are further columns, such as `f_exact` and the
-    assignment's shares. `settings` are the options with which a table that was read back had been made.
+    parts of `f`: `mu2`, `Q2`, `m2`, `muO` and `muM`, and for oriented samples `Qm` and `first`. `form` is that of
+    the dipole term. `holes` names the atom with each core hole. `edge` is like `Fe-K`, and None if the core rows
+    differ in it. Unless all rows are alike, `edges` has each row's, which may be `valence`, or `ground` within the
+    ground multiplet. `orientation` describes the beam on an oriented sample. `ground_energy` is in hartree.
+    `extras` are further columns, such as `f_exact` and the assignment's shares. `settings` are the options with
+    which a table that was read back had been made. Where rows start from thermally populated states, the strengths
+    hold the populations at `temperature` (K), and `extras` has `initial_state`, `initial_ev` and `weight`.
     """
 
     source: str
@@ -43,6 +44,9 @@ class Transitions:
     notes: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     settings: str = ""
+    program: str | None = None
+    method: str | None = None
+    temperature: float | None = None
 
     def __len__(self) -> int:
         return len(self.f)

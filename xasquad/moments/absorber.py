@@ -1,98 +1,98 @@
 """The absorbing atom of a run, and atoms as users name them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xasquad import elements
 from xasquad.errors import InputError, MissingDataError
+from xasquad.messages import Message
+from xasquad.moments.edges import core_edges, core_rows, row_edges
 from xasquad.moments.store import Atoms, MomentStore
-from xasquad.units import EV_PER_HARTREE, Array
+from xasquad.units import Array
 
-CORE_THRESHOLD_EV = 45.0  # just below the lithium K-edge
-# How far the first transition may lie from the tabulated edge. Non-relativistic DFT is up to 13 % low.
-EDGE_WINDOW = (0.85, 1.12)
-# Another element's edge cannot be ruled out if it fits within this much of the best, as the log of the ratio.
-CLOSE_FIT = 0.06
-EDGE_GAP = 1.1  # a state this many times higher than the one below it may start another edge
-# For s, p and d holes, deepest first: the edge, and the tabulated one that its transitions reach half of.
-_SHELLS = ((("K", "K"), ("L1", "L3"), ("M1", "M5")), (("L3", "L3"), ("M3", "M5")), (("M5", "M5"),))
+LISTED_ATOMS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Absorber:
-    """`atoms` may hold the hole; there are none in a valence run. `position` is the default origin.
+    """`atoms` may hold the hole; there are none in a valence run. `position` (bohr) is the default origin.
 
-    `element` and `edge` are given only if they hold for all states.
+    `edges` has each row's edge, as `edges.row_edges` names them.
     """
 
     atoms: tuple[int, ...]
     position: Array | None
     description: str
-    element: str | None = None
-    edge: str | None = None
-    warning: str | None = None
+    edges: tuple[str, ...] | None = None
+    warning: Message | None = None
 
 
 def is_core_run(energy: Array) -> bool:
-    """Whether most transitions start from a core orbital."""
-    return 2 * int(np.count_nonzero(np.abs(energy) * EV_PER_HARTREE > CORE_THRESHOLD_EV)) > len(energy)
-
-
-def edge_of_hole(number: int, momentum: int, energy_ev: float) -> str:
-    """`Br-L1` for an s hole in bromine at 1,700 eV, or nothing. Without spin, a 2p hole counts as L3."""
-    tabulated = elements.edges_ev(number)
-    for edge, reference in _SHELLS[momentum] if momentum < len(_SHELLS) else ():
-        if energy_ev > tabulated.get(reference, np.inf) / 2:
-            return f"{elements.SYMBOLS[number]}-{edge}"
-    return ""
-
-
-def _onsets(store: MomentStore) -> list[float]:
-    """Absorption starts at an edge, and emission ends there."""
-    energies = np.sort(np.abs(store.states.energy)) * EV_PER_HARTREE
-    core = energies[energies > CORE_THRESHOLD_EV]
-    onsets = core[-1:] if store.emission else core[np.r_[True, core[1:] > EDGE_GAP * core[:-1]]]
-    return [float(energy) for energy in onsets]
-
-
-def _fitting_edges(store: MomentStore, numbers: set[int]) -> list[str]:
-    """The edges of those elements that the energies may belong to, the likeliest first."""
-    found = []
-    for onset in _onsets(store) if is_core_run(store.states.energy) else ():
-        fits = sorted(
-            (abs(np.log(onset / edge_ev)), f"{elements.SYMBOLS[number]}-{edge}")
-            for number in numbers
-            for edge, edge_ev in elements.edges_ev(number).items()
-            if EDGE_WINDOW[0] < onset / edge_ev < EDGE_WINDOW[1]
-        )
-        found += [name for misfit, name in fits if misfit < fits[0][0] + CLOSE_FIT]
-    return list(dict.fromkeys(found))
+    """Whether any transition starts from a core orbital."""
+    return bool(core_rows(energy).any())
 
 
 def find_absorber(store: MomentStore) -> Absorber:
     """From the core hole where it is known, else from the edge energy; else the centre of mass."""
     atoms, holders, basis, warning = store.atoms, store.absorbers, "the core hole", None
-    edges = [edge for edge in dict.fromkeys(store.states.edges or ()) if edge]
-    if atoms is not None and not edges:
-        edges = _fitting_edges(store, set((atoms.numbers[list(holders)] if holders else atoms.numbers).tolist()))
-    element, _, edge = edges[0].partition("-") if len(edges) == 1 else ("", "", "")
+    names, rivals = row_edges(store)
+    edges = core_edges(names)
     if atoms is None:
-        return Absorber((), None, "unknown, since the run gives no atoms", element or None, edge or None)
+        return Absorber((), None, "unknown, since the run gives no atoms", names)
     if not holders:
-        symbols = list(dict.fromkeys(name.partition("-")[0] for name in edges))
-        holders = tuple(atom for symbol in symbols for atom in range(len(atoms)) if atoms.symbol(atom) == symbol)
+        symbols = dict.fromkeys(name.partition("-")[0] for name in (*edges, *rivals))
+        holders = tuple(atom for symbol in symbols for atom in atoms.with_core() if atoms.symbol(atom) == symbol)
         basis = "the edge energy"
         if len(symbols) > 1:
-            warning = f"the energies fit the edges {' and '.join(edges)}; if one is meant, name it with --absorber"
+            listed = " and ".join(dict.fromkeys((*edges, *rivals)))
+            cause = f"the energies fit the edges {listed}; if one is meant, name it with --absorber"
+            warning = Message("several-edges", cause)
     if not holders:
-        core = is_core_run(store.states.energy)
-        reason = "the energies fit no K, L3 or M5 edge of its atoms" if core else "a valence run has no absorber"
-        return Absorber((), atoms.centre_of_mass(), f"the centre of mass ({reason})")
-    names = ", ".join(atoms.name(atom) for atom in holders[:6]) + (", ..." if len(holders) > 6 else "")
-    description = f"{names} ({f'{edge} edge, ' if edge else ''}from {basis})"
-    return Absorber(holders, atoms.positions[holders[0]], description, element or None, edge or None, warning)
+        reason = "the energies fit no K, L or M edge of its atoms" if names else "a valence run has no absorber"
+        return Absorber((), atoms.centre_of_mass(), f"the centre of mass ({reason})", names)
+    listed = ", ".join(atoms.name(atom) for atom in holders[:LISTED_ATOMS]) + ", ..." * (len(holders) > LISTED_ATOMS)
+    shells = list(dict.fromkeys(name.partition("-")[2] for name in edges))
+    kinds = f"{' and '.join(shells)} edge{'s' * (len(shells) > 1)}, " if shells else ""
+    return Absorber(holders, atoms.positions[holders[0]], f"{listed} ({kinds}from {basis})", names, warning)
+
+
+def of_absorber(store: MomentStore, name: str) -> MomentStore:
+    """The rows of that element or atom, as far as their holes are known, with it as the main absorber."""
+    atoms, states = store.atoms, store.states
+    if atoms is None:
+        raise MissingDataError(store.name, f"the run gives no atoms, so {name!r} cannot be found; leave out --absorber")
+    named = sorted(set(matching_atoms(atoms, name, store.name)) & set(atoms.with_core()))
+    if not named:
+        cause = f"{name} has no core electrons in this run: it is a ghost, an embedding centre or has a core potential"
+        raise InputError(store.name, f"{cause}; name an atom with an all-electron basis")
+    found = find_absorber(store)
+    if store.absorbers and not set(named) & set(store.absorbers):
+        raise InputError(store.name, f"the absorber is {found.description}, not {name}; leave out --absorber")
+    symbol = atoms.symbol(named[0])
+    holders = [atom for atom in store.absorbers if atom in named] or named
+    row_symbols = np.array(
+        [edge.partition("-")[0] if "-" in edge else "" for edge in found.edges or [""] * len(states)]
+    )
+    # Energies alone give way to the user's word, unless they show that element's edge among others.
+    foreign = (row_symbols != symbol) & (row_symbols != "") & (symbol in row_symbols)
+    shared = False
+    if states.hole_atoms is not None:
+        alike = np.isin(states.hole_atoms, np.flatnonzero(atoms.numbers == atoms.numbers[named[0]]))
+        shared = states.hole_spread is not None and bool(states.hole_spread[alike].any())
+        foreign |= (states.hole_atoms >= 0) & ~(alike if shared else np.isin(states.hole_atoms, named))
+    others = [atom for atom in found.atoms if atom not in named and atoms.symbol(atom) == symbol]
+    if others and store.absorbers and (shared or states.hole_atoms is None):
+        cause = "the states share their holes" if shared else "the run does not say which row has which hole"
+        text = f"{cause}, so the rows are those of all {symbol} absorbers, and {name} only sets the origin"
+        store = store.with_warning(Message("shared-holes", f"{text}; localise the holes, or run one atom at a time"))
+        holders += others
+    if foreign.all():
+        raise MissingDataError(store.name, f"no row has its core hole on {name}; `compute` lists each row's hole")
+    if foreign.any():
+        kept = f"{np.count_nonzero(~foreign)} of {len(states)} rows are kept: those with their core hole on {name}"
+        store = store.select(np.flatnonzero(~foreign)).with_note(Message("rows-of-absorber", kept))
+    return replace(store, absorbers=tuple(holders))
 
 
 def own_atoms(store: MomentStore) -> Array | None:

@@ -1,8 +1,14 @@
 """Checks shared by the frozen records."""
 
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
 import numpy as np
 
 from xasquad.units import Array
+
+Record = TypeVar("Record")
 
 
 def freeze(record: object, field: str, shape: tuple[int, ...], dtype: type | None = None) -> None:
@@ -26,6 +32,20 @@ def read_only(value: object, name: str, shape: tuple[int, ...], dtype: type | No
         raise ValueError(f"{name} holds an infinite value")
     array.flags.writeable = False
     return array
+
+
+def select_rows(record: Record, rows: Array, *names: str) -> Record:
+    """A frozen dataclass with only those rows (indices) of the named fields, or of all fields."""
+
+    def picked(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {name: picked(each) for name, each in value.items()}
+        if isinstance(value, tuple):
+            return tuple(value[row] for row in rows.tolist())
+        return None if value is None else value[rows]
+
+    names = names or tuple(field.name for field in fields(record))  # type: ignore[arg-type]
+    return replace(record, **{name: picked(getattr(record, name)) for name in names})  # type: ignore[type-var]
 
 
 def per_state(values: Array, rank: int) -> Array:

@@ -3,20 +3,23 @@
 import difflib
 import json
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from xasquad import elements
+from xasquad.messages import Message, as_message
+from xasquad.moments.initial_states import InitialStates
 from xasquad.moments.store import Assignment, Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import RANKS, Tensors
 from xasquad.units import Array
 
 FORMAT = "xasquad-store"
-VERSION = 1
-_TEXT_LISTS = ("warnings", "notes", "advice")
-_FLAGS = ("emission", "spin_orbit")
+VERSION = 2
+_MESSAGES = ("warnings", "notes")
+_FLAGS = ("emission", "spin_orbit", "recomputed")
+_COMPUTED_IN_VERSION_1 = "computed by xasquad"
 
 
 def _encoded(array: Array | None) -> Any:
@@ -34,13 +37,18 @@ def _present(**entries: Any) -> dict[str, Any]:
 
 def to_document(store: MomentStore) -> dict[str, Any]:
     states, atoms, tensors, assignment = store.states, store.atoms, store.tensors, store.assignment
+    initial = store.initial_states
     return _present(
         format=FORMAT,
         version=VERSION,
         provenance=_present(**{field.name: getattr(store.provenance, field.name) for field in fields(Provenance)}),
         atoms=None
         if atoms is None
-        else {"symbols": [atoms.symbol(i) for i in range(len(atoms))], "positions_bohr": _encoded(atoms.positions)},
+        else _present(
+            symbols=[atoms.symbol(atom) for atom in range(len(atoms))],
+            positions_bohr=_encoded(atoms.positions),
+            coreless=[atom + 1 for atom in atoms.coreless] or None,
+        ),
         absorbers=[atom + 1 for atom in store.absorbers] or None,
         ground_energy_hartree=store.ground_energy,
         **{flag: getattr(store, flag) for flag in _FLAGS},
@@ -54,6 +62,17 @@ def to_document(store: MomentStore) -> dict[str, Any]:
             hole_spread_bohr=_encoded(states.hole_spread),
             edges=states.edges,
         ),
+        initial_states=None
+        if initial is None
+        else _present(
+            numbers=_encoded(initial.numbers),
+            energy_hartree=_encoded(initial.energy),
+            of_rows=_encoded(initial.of_rows),
+            temperature_kelvin=initial.temperature,
+            degeneracy=_encoded(initial.degeneracy),
+            renormalise=initial.renormalise,
+            weights_fixed=initial.weights_fixed,
+        ),
         tensors=None
         if tensors is None
         else _present(
@@ -66,6 +85,7 @@ def to_document(store: MomentStore) -> dict[str, Any]:
                 level=column.level,
                 form=column.form,
                 description=column.description,
+                source=column.source,
                 resolution=column.resolution,
                 origin_bohr=_encoded(column.origin),
                 k=_encoded(column.k),
@@ -83,7 +103,10 @@ def to_document(store: MomentStore) -> dict[str, Any]:
             "pairs": assignment.pairs,
             "shares": {name: _encoded(share) for name, share in assignment.shares.items()},
         },
-        **{name: getattr(store, name) for name in _TEXT_LISTS},
+        **{
+            name: [{"code": as_message(text).code, "text": text} for text in getattr(store, name)] for name in _MESSAGES
+        },
+        advice=store.advice,
     )
 
 
@@ -127,6 +150,22 @@ class _Section:
             raise ValueError(f"{key} in {self.name} must be a list of texts")
         return None if items is None else tuple(items)
 
+    def messages(self, key: str) -> tuple[Message, ...]:
+        """Plain texts, or objects with `code` and `text`."""
+
+        def message(item: Any) -> Message:
+            if isinstance(item, str):
+                return as_message(item)
+            entry = _Section(f"an entry of {key}", item, ("code", "text"))
+            return Message(entry.value("code", str), entry.value("text", str))
+
+        return tuple(map(message, self.value(key, list, [])))
+
+    def atom_indices(self, key: str) -> tuple[int, ...]:
+        """Files count atoms from 1."""
+        numbers = self.array(key, whole=True)
+        return () if numbers is None else tuple((numbers.ravel() - 1).tolist())
+
     def array(self, key: str, whole: bool = False) -> Any:
         value = self.content.get(key)
         if isinstance(value, dict) and key in RANKS:
@@ -153,26 +192,36 @@ def from_document(document: Any) -> MomentStore:
     version = document.get("version") if isinstance(document, dict) else None
     if isinstance(version, int) and version > VERSION:
         raise ValueError(f"it has format version {version}, and this xasquad reads up to {VERSION}: upgrade xasquad")
-    keys = ("provenance", "atoms", "absorbers", "ground_energy_hartree", "tensors", "strengths", "assignment")
-    top = _Section("the store", document, ("format", "version", "states"), (*keys, *_FLAGS, *_TEXT_LISTS))
+    parts = {"atoms": _atoms, "tensors": _tensors, "assignment": _assignment, "initial_states": _initial_states}
+    keys = ("provenance", "absorbers", "ground_energy_hartree", "strengths", "advice", *parts, *_FLAGS, *_MESSAGES)
+    top = _Section("the store", document, ("format", "version", "states"), keys)
     if top.value("format", str) != FORMAT or top.value("version", int) < 1:
         raise ValueError(f'it must say "format": "{FORMAT}" and "version": {VERSION}')
-    absorbers = top.array("absorbers", whole=True)
-    return MomentStore(
+    found: dict[str, Any] = {key: read(document[key]) for key, read in parts.items() if document.get(key) is not None}
+    store = MomentStore(
         provenance=_provenance(top.value("provenance", dict, {})),
         states=_states(document["states"]),
-        atoms=None if document.get("atoms") is None else _atoms(document["atoms"]),
-        tensors=None if document.get("tensors") is None else _tensors(document["tensors"]),
         strengths=tuple(_strengths(entry) for entry in top.value("strengths", list, [])),
-        absorbers=() if absorbers is None else tuple((absorbers.ravel() - 1).tolist()),
+        absorbers=top.atom_indices("absorbers"),
         ground_energy=top.value("ground_energy_hartree", float),
-        emission=top.value("emission", bool, False),
-        spin_orbit=top.value("spin_orbit", bool, False),
-        assignment=None if document.get("assignment") is None else _assignment(document["assignment"]),
-        warnings=top.texts("warnings") or (),
-        notes=top.texts("notes") or (),
+        warnings=top.messages("warnings"),
+        notes=top.messages("notes"),
         advice=top.texts("advice") or (),
+        **{flag: top.value(flag, bool, False) for flag in _FLAGS},
+        **found,
     )
+    return _from_version_1(store) if version == 1 else store
+
+
+def _from_version_1(store: MomentStore) -> MomentStore:
+    """Version 1 did not state what xasquad had computed. Its own tensors were complete, and had no resolution."""
+    tensors = store.tensors
+    strengths = tuple(
+        replace(column, source="wavefunction") if column.description == _COMPUTED_IN_VERSION_1 else column
+        for column in store.strengths
+    )
+    recomputed = tensors is not None and tensors.velocity_octupole is not None and not tensors.resolution
+    return replace(store, strengths=strengths, recomputed=recomputed)
 
 
 def _provenance(content: Any) -> Provenance:
@@ -187,11 +236,11 @@ def _provenance(content: Any) -> Provenance:
 
 
 def _atoms(content: Any) -> Atoms:
-    section = _Section("atoms", content, ("symbols", "positions_bohr"))
+    section = _Section("atoms", content, ("symbols", "positions_bohr"), ("coreless",))
     numbers = [elements.atomic_number(symbol) for symbol in section.texts("symbols") or ()]
     if None in numbers:
         raise ValueError(f"{content['symbols'][numbers.index(None)]!r} is no element")
-    return Atoms(np.array(numbers), section.array("positions_bohr"))
+    return Atoms(np.array(numbers), section.array("positions_bohr"), section.atom_indices("coreless"))
 
 
 def _states(content: Any) -> States:
@@ -207,6 +256,20 @@ def _states(content: Any) -> States:
         None if holes is None else np.nan_to_num(holes) - 1,
         section.array("hole_spread_bohr"),
         section.texts("edges"),
+    )
+
+
+def _initial_states(content: Any) -> InitialStates:
+    required = ("numbers", "energy_hartree", "of_rows", "temperature_kelvin")
+    section = _Section("initial_states", content, required, ("degeneracy", "renormalise", "weights_fixed"))
+    return InitialStates(
+        section.array("numbers", whole=True),
+        section.array("energy_hartree"),
+        section.array("of_rows", whole=True),
+        section.value("temperature_kelvin", float),
+        section.array("degeneracy"),
+        section.value("renormalise", bool, False),
+        section.value("weights_fixed", bool, False),
     )
 
 
@@ -230,7 +293,7 @@ def _tensors(content: Any) -> Tensors:
 
 
 def _strengths(content: Any) -> Strengths:
-    optional = ("description", "origin_bohr", "terms", "resolution", "k", "polarization", "on_absorber")
+    optional = ("description", "origin_bohr", "terms", "resolution", "k", "polarization", "on_absorber", "source")
     section = _Section("an entry of strengths", content, ("level", "form", "f"), optional)
     return Strengths(
         section.value("level", str),
@@ -243,6 +306,7 @@ def _strengths(content: Any) -> Strengths:
         section.array("k"),
         section.array("polarization"),
         section.value("on_absorber", bool, False),
+        section.value("source", str, "printed"),
     )
 
 

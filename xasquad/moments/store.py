@@ -9,7 +9,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from xasquad import elements
-from xasquad.moments.arrays import freeze, read_only
+from xasquad.messages import as_message
+from xasquad.moments.arrays import freeze, read_only, select_rows
 from xasquad.moments.initial_states import InitialStates
 from xasquad.moments.tensors import Tensors
 from xasquad.moments.wavefunction import Wavefunction
@@ -20,10 +21,12 @@ LEVELS = ("second-order", "exact", "second-order-length", "truncated", "origin-a
 FORMS = ("velocity", "length")
 POPULATIONS = ("lowdin", "mulliken")
 TERMS = ("mu2", "Q2", "m2", "muO", "muM")
+# The order of the terms in every output. Qm and first exist for oriented samples only.
+ALL_TERMS = (*TERMS, "Qm", "first")
 # The level of a printed total that is kept for the record and never passed on.
 UNUSABLE = "unusable"
-# The description of strengths that a store keeps although no program printed them.
-COMPUTED = "computed by xasquad"
+# Where a column of strengths comes from: the program's table, the store's tensors, or orbitals and amplitudes.
+SOURCES = ("printed", "tensors", "wavefunction")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,10 @@ class Atoms:
     def name(self, index: int) -> str:
         """`Cl2` for index 1."""
         return f"{self.symbol(index)}{index + 1}"
+
+    def with_core(self) -> list[int]:
+        """The atoms that can hold a core hole."""
+        return sorted(set(np.flatnonzero(self.numbers).tolist()) - set(self.coreless))
 
     def centre_of_mass(self) -> Array:
         masses = np.array([elements.mass(number) for number in self.numbers.tolist()])
@@ -115,27 +122,32 @@ class Strengths:
     `level` is one of LEVELS or UNUSABLE, and `form` one of FORMS. `origin` (bohr) is where origin-dependent
     parts were taken, if that is one known point. `terms` holds the parts of `f` that are known, under the
     names in TERMS. `resolution` is one unit in the last printed digit of `f`. Strengths are isotropic unless
-    `k` and `polarization` are given.
+    `k` and `polarization` are given. `source` is one of SOURCES. `moment_error` (n,) estimates what the few
+    digits of printed moments do to strengths that were formed from them.
     """
 
     level: str
     form: str
     f: Array
-    description: str
+    description: str = ""
     origin: Array | None = None
     terms: Mapping[str, Array] = field(default_factory=dict)
     resolution: float = 0.0
     k: Array | None = None
     polarization: Array | None = None
     on_absorber: bool = False  # each state's terms were taken about its own absorbing atom
+    source: str = "printed"
+    moment_error: Array | None = None
 
     def __post_init__(self) -> None:
         if self.level not in (*LEVELS, UNUSABLE):
             raise ValueError(f"level {self.level!r} is none of {', '.join(LEVELS)}")
         if self.form not in FORMS:
             raise ValueError(f"form {self.form!r} is neither length nor velocity")
-        if unknown := set(self.terms) - set(TERMS):
+        if unknown := set(self.terms) - set(ALL_TERMS):
             raise ValueError(f"the term {min(unknown)!r} is none of {', '.join(TERMS)}")
+        if self.source not in SOURCES:
+            raise ValueError(f"source {self.source!r} is none of {', '.join(SOURCES)}")
         if (self.k is None) != (self.polarization is None):
             raise ValueError("k and polarization go together")
         freeze(self, "f", (-1,), float)
@@ -143,6 +155,11 @@ class Strengths:
             freeze(self, name, (3,), float)
         terms = {name: read_only(values, name, self.f.shape, float) for name, values in self.terms.items()}
         object.__setattr__(self, "terms", terms)
+
+    @property
+    def rounding(self) -> Array:
+        """(n,), the error of each strength that comes from the digits that were printed."""
+        return np.full(len(self.f), self.resolution / 2) if self.moment_error is None else self.moment_error
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,16 +185,21 @@ class Provenance:
     files: tuple[str, ...] = ()
     xasquad_version: str = __version__
 
+    @property
+    def title(self) -> str:
+        """`ORCA 6.0.1`."""
+        return " ".join(filter(None, (self.program, self.version)))
+
 
 @dataclass(frozen=True, eq=False)
 class MomentStore:
     """Everything that xasquad knows of a run.
 
     `absorbers` are the atoms (from 0) that hold the core hole, the main one first, where orbitals or the
-    program say so. `warnings` could change what a user publishes, `notes` say what was chosen for them, and
-    `advice` names the keywords or files that would give a better level. `wavefunction` is never saved.
-    `recomputed` says that the tensors are xasquad's own, and not printed ones. `initial_states` is None where all
-    rows start from one ground state.
+    program say so. `warnings` could change what a user publishes, and `notes` say what was chosen for them;
+    both are `Message`s. `advice` names the keywords or files that would give a better level.
+    `wavefunction` is never saved. `recomputed` says that the tensors are xasquad's own, and not printed ones.
+    `initial_states` is None where all rows start from one ground state.
     """
 
     provenance: Provenance
@@ -198,6 +220,8 @@ class MomentStore:
     initial_states: InitialStates | None = None
 
     def __post_init__(self) -> None:
+        for name in ("warnings", "notes"):
+            object.__setattr__(self, name, tuple(map(as_message, getattr(self, name))))
         lengths = {f"the strengths {column.description!r}": len(column.f) for column in self.strengths}
         if self.tensors is not None:
             lengths |= {name: len(tensor) for name, tensor in self.tensors.items()}
@@ -217,6 +241,22 @@ class MomentStore:
     def name(self) -> str:
         """What messages call the run."""
         return self.provenance.files[0] if self.provenance.files else self.provenance.program
+
+    def select(self, rows: Array) -> "MomentStore":
+        """The store of those rows, counted from 0. The states keep their numbers."""
+        assignment, wavefunction, initial = self.assignment, self.wavefunction, self.initial_states
+        if wavefunction is not None:
+            channels = tuple(select_rows(channel, rows, "plus", "minus") for channel in wavefunction.channels)
+            wavefunction = replace(wavefunction, channels=channels)
+        return replace(
+            self,
+            states=select_rows(self.states, rows),
+            tensors=None if self.tensors is None else self.tensors.select(rows),
+            strengths=tuple(select_rows(column, rows, "f", "terms", "moment_error") for column in self.strengths),
+            assignment=None if assignment is None else select_rows(assignment, rows, "pairs", "shares"),
+            wavefunction=wavefunction,
+            initial_states=None if initial is None else select_rows(initial, rows, "of_rows"),
+        )
 
     def with_warning(self, text: str) -> "MomentStore":
         return replace(self, warnings=(*self.warnings, text))

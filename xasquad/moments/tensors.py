@@ -66,6 +66,12 @@ class Tensors:
             if (tensor := getattr(self, name)) is not None:
                 yield name, tensor
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether all five moments of the second order are there."""
+        needed = (*self.electric("velocity"), self.magnetic_dipole, self.magnetic_quadrupole)
+        return all(moment is not None for moment in needed)
+
     def electric(self, form: str) -> tuple[Array | None, Array | None, Array | None]:
         """Dipole, quadrupole and octupole in `length` or `velocity` form."""
         if form == "length":

@@ -11,7 +11,7 @@ from types import ModuleType
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.files.source import Source
 from xasquad.messages import Message, has_code
-from xasquad.moments.absorber import find_absorber, matching_atoms
+from xasquad.moments.absorber import of_absorber
 from xasquad.moments.store import MomentStore
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
@@ -59,7 +59,7 @@ def read_source(source: Source, options: ReadOptions) -> MomentStore:
         else:
             store = _emission(reader, source, options) if options.emission else reader.read(source, options)
     store = replace(store, warnings=(*store.warnings, *_unused(store, options, module)))
-    return store if options.absorber is None else _with_absorber(store, options.absorber)
+    return store if options.absorber is None else of_absorber(store, options.absorber)
 
 
 def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Iterator[str]:
@@ -75,19 +75,6 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
     for companion in map(Path, () if explained else options.companions):
         if companion not in used:
             yield f"{companion} was not used; this run does not need it, or it does not fit"
-
-
-def _with_absorber(store: MomentStore, name: str) -> MomentStore:
-    """The user's word settles what the edge energy leaves open, but cannot move a known hole."""
-    if store.atoms is None:
-        raise MissingDataError(store.name, f"the run gives no atoms, so {name!r} cannot be found; leave out --absorber")
-    named = matching_atoms(store.atoms, name, store.name)
-    if not store.absorbers:
-        return replace(store, absorbers=tuple(named))
-    if not set(named) & set(store.absorbers):
-        holders = find_absorber(store).description
-        raise InputError(store.name, f"the absorber is {holders}, not {name}; leave out --absorber")
-    return replace(store, absorbers=tuple(sorted(store.absorbers, key=lambda atom: atom not in named)))
 
 
 def _emission(reader: ModuleType, source: Source, options: ReadOptions) -> MomentStore:

@@ -5,9 +5,8 @@ from dataclasses import replace
 from xasquad.errors import MissingDataError
 from xasquad.files.json_document import load_json
 from xasquad.files.source import Source
-from xasquad.moments.absorber import matching_atoms
 from xasquad.moments.file_format import from_document
-from xasquad.moments.store import COMPUTED, MomentStore
+from xasquad.moments.store import MomentStore
 from xasquad.readers.options import ReadOptions
 
 
@@ -20,27 +19,22 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
         (options.spin_free and store.spin_orbit, "--spin-free"),
         (options.job is not None, "--job"),
         (options.emission and not store.emission, "--emission"),
+        (options.solve and not store.recomputed, "--solve"),
     ):
         if given:
             raise MissingDataError(source.name, f"a store holds one set of states; give {flag} to `extract` instead")
-    if store.emission and options.absorber and store.atoms is not None:
-        named = set(matching_atoms(store.atoms, options.absorber, source.name))
-        if named < set(store.absorbers):
-            cause = f"the store holds the lines of {len(store.absorbers)} atoms"
-            raise MissingDataError(source.name, f"{cause}; give --absorber to `extract` instead")
     if options.printed:
         store = _as_printed(source, store)
     return replace(store, provenance=replace(store.provenance, files=(source.name, *store.provenance.files)))
 
 
 def _as_printed(source: Source, store: MomentStore) -> MomentStore:
-    """Printed tensors are told from recomputed ones by their resolution."""
-    strengths = tuple(column for column in store.strengths if column.description != COMPUTED)
-    if store.tensors is not None and store.tensors.resolution:
+    strengths = tuple(column for column in store.strengths if column.source == "printed")
+    if store.tensors is not None and not store.recomputed:
         return replace(store, strengths=strengths)
     if not strengths:
         raise MissingDataError(source.name, "the store holds no printed strengths; leave out --printed")
-    return replace(store, strengths=strengths, tensors=None, assignment=None)
+    return replace(store, strengths=strengths, tensors=None, assignment=None, recomputed=False)
 
 
 read_emission = read

@@ -11,7 +11,8 @@ from xasquad.files.delimited import read_table
 from xasquad.files.json_document import load_json
 from xasquad.files.source import Source
 from xasquad.intensity.beam import describe_beam
-from xasquad.intensity.transitions import ALL_TERMS, Transitions
+from xasquad.intensity.transitions import Transitions
+from xasquad.moments.store import ALL_TERMS
 from xasquad.tables.cells import from_csv_cell, from_table_cell
 from xasquad.tables.layouts import SHARE_PREFIXES
 from xasquad.tables.writer import VERSION

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from xasquad.intensity.transitions import ALL_TERMS, Transitions
-from xasquad.moments.store import TERMS
+from xasquad.intensity.transitions import Transitions
+from xasquad.moments.store import ALL_TERMS, TERMS
 from xasquad.tables.writer import Column
 
 if TYPE_CHECKING:

@@ -10,8 +10,9 @@ from xasquad.files.source import Source
 from xasquad.integrals.holes import locate_holes
 from xasquad.integrals.orbitals import channel_from_densities
 from xasquad.integrals.recompute import RELATIVE_TOLERANCE, MismatchError, with_wavefunction
-from xasquad.moments.absorber import CORE_THRESHOLD_EV, is_core_run
+from xasquad.moments.absorber import is_core_run
 from xasquad.moments.arrays import per_state
+from xasquad.moments.edges import CORE_THRESHOLD_EV
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.moments.terms import dipole_squared
