@@ -8,6 +8,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 SAMPLES = ROOT / "sample_outputs"
 DATA = ROOT / "tests" / "data"
+REFERENCES = DATA / "references"
 CORPUS = ROOT.parent / "shared" / "corpus"
 FIELD = ROOT.parent / "shared" / "field"
 
@@ -26,6 +27,12 @@ def field(name):
     return FIELD / name
 
 
+def own_run(name):
+    """One of the project's own runs with reference values, like `nwchem/h2s_tda.out`. The largest need the corpus."""
+    kept = [*REFERENCES.glob(f"{name}.xz"), *SAMPLES.glob(f"*_{name}")]
+    return kept[0] if kept else corpus(name)
+
+
 def expected(name):
     """Reference values: `expected("expected.json")` or `expected("pyscf/ticl4_cl_k.expected.json")`."""
-    return json.loads(corpus(name).read_text())
+    return json.loads((REFERENCES / name if (REFERENCES / name).exists() else corpus(name)).read_text())

@@ -1,4 +1,4 @@
-"""The calculator against the corpus' reference values, which were computed without xasquad."""
+"""The calculator against reference values, which were computed without xasquad."""
 
 from functools import cache
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from running import parse, run, table
-from support import corpus, expected
+from support import corpus, expected, own_run
 
 import xasquad
 from xasquad.intensity.exact import ExactOperator
@@ -16,7 +16,7 @@ CASES = ["ticl4_cl_k", "clo2_cl_k_unrestricted", "ticl4_cl_k_delocalised", "viny
 
 @cache
 def case(name):
-    return xasquad.read(corpus(f"pyscf/{name}.chk")), expected(f"pyscf/{name}.expected.json")
+    return xasquad.read(own_run(f"pyscf/{name}.chk")), expected(f"pyscf/{name}.expected.json")
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -50,7 +50,7 @@ def test_exact_and_oriented(name):
 
 @pytest.mark.parametrize(("name", "gap"), [("h2s_origin_on_S.out", 1e-6), ("tif4_origin_on_Ti.out", 3e-4)])
 def test_exact_against_what_openmolcas_printed(name, gap):
-    store = xasquad.read(corpus(f"openmolcas/{name}"))
+    store = xasquad.read(own_run(f"openmolcas/{name}"))
     printed = expected("expected.json")[f"openmolcas/{name}"]["f_exact_printed"]
     # OpenMolcas stops at the Lebedev rule of order 5. On that rule every digit agrees; the gap is its own error.
     amplitudes = ExactOperator(store.wavefunction, store.states.energy, store.tensors.origin)
@@ -61,7 +61,7 @@ def test_exact_against_what_openmolcas_printed(name, gap):
 
 
 def test_negative_strengths_are_kept_and_warned_of():
-    result = run("compute", corpus("pyscf/ticl4_cl_k_delocalised.chk"), "--format", "csv")
+    result = run("compute", own_run("pyscf/ticl4_cl_k_delocalised.chk"), "--format", "csv")
     assert (parse(result.stdout)["f"] < 0).sum() == 6
     assert result.stderr.count("warning") == 1
     assert "6 of 20 strengths are negative" in result.stderr and "--level exact" in result.stderr
@@ -69,14 +69,14 @@ def test_negative_strengths_are_kept_and_warned_of():
 
 def test_emission():
     reference = case("ticl4_cl_k")[1]["emission"]
-    rows = table("compute", corpus("pyscf/ticl4_cl_k.chk"), "--emission", "--absorber", "Ti")
+    rows = table("compute", own_run("pyscf/ticl4_cl_k.chk"), "--emission", "--absorber", "Ti")
     assert [int(label.split("->")[0]) for label in rows["label"]] == reference["donor_orbital"]
     assert_allclose(rows["energy_ev"], reference["energy_ev"], rtol=1e-7)
     assert_allclose(rows["f"], reference["f_second_order"], rtol=1e-5, atol=1e-15)
 
 
 def test_equivalent_emitters_get_localised_holes():
-    path = corpus("pyscf/ticl4_cl_k_delocalised.chk")
+    path = own_run("pyscf/ticl4_cl_k_delocalised.chk")
     result = xasquad.compute(xasquad.read(path, emission=True, absorber="Cl"))
     one = xasquad.compute(xasquad.read(path, emission=True, absorber="Cl4"))
     holes = np.array(result.holes)
@@ -113,8 +113,8 @@ def test_truncated_far_from_the_absorbers_is_not_the_default(name):
 
 @pytest.mark.parametrize("name", ["h2s_rpa", "h2s_tda", "tif4_tda"])
 def test_nwchem_text_never_passes_on_its_shifted_total(name):
-    on_absorber = table("compute", corpus(f"nwchem/{name}.out"), "--printed")
-    shifted = table("compute", corpus(f"nwchem/{name}_shift10A.out"), "--printed")
+    on_absorber = table("compute", own_run(f"nwchem/{name}.out"), "--printed")
+    shifted = table("compute", own_run(f"nwchem/{name}_shift10A.out"), "--printed")
     assert set(on_absorber["level"]) == {"truncated"}
     count = len(shifted["f"])
     assert_allclose(shifted["f"], on_absorber["f"][:count], rtol=0.02, atol=1e-6)

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from run_checks import assert_read_or_refused, content, damaged, second_order
-from support import DATA, SAMPLES, corpus, expected
+from support import DATA, SAMPLES, expected, own_run
 
 import xasquad
 from xasquad.errors import InputError, MissingDataError
@@ -121,8 +121,8 @@ def test_recomputed_moments_are_the_printed_ones_with_one_phase(name):
 
 
 @pytest.mark.parametrize("name", ["h2s_rpa", "h2s_rpa_shift10A", "h2s_tda", "tif4_tda", "hcl_tda_molden_first"])
-def test_second_order_totals_of_the_corpus(name):
-    store, reference = xasquad.read(corpus(f"nwchem/{name}.out")), expected("expected.json")[f"nwchem/{name}.out"]
+def test_second_order_totals_against_independent_values(name):
+    store, reference = xasquad.read(own_run(f"nwchem/{name}.out")), expected("expected.json")[f"nwchem/{name}.out"]
     singlets = store.states.multiplicity == 1
     np.testing.assert_allclose(store.states.energy[singlets] * EV_PER_HARTREE, reference["energy_ev"], atol=1e-4)
     np.testing.assert_allclose(second_order(store)[singlets], reference["f_second_order"], rtol=2e-5)
@@ -137,29 +137,29 @@ def test_the_samples():
 
 
 def test_a_move_changes_the_printed_total_and_not_ours():
-    store = xasquad.read(corpus("nwchem/h2s_rpa_shift10A.out"))
+    store = xasquad.read(own_run("nwchem/h2s_rpa_shift10A.out"))
     assert column(store, "truncated").f[0] == 0.1381448941
     assert second_order(store)[0] == pytest.approx(ROOT_1, rel=2e-6)
 
 
 def test_printed_moments_move_back_to_the_absorber():
-    far = xasquad.read(corpus("nwchem/h2s_rpa_shift10A.out"), printed=True)
+    far = xasquad.read(own_run("nwchem/h2s_rpa_shift10A.out"), printed=True)
     moved = shift_origin(far.tensors, far.states.energy, far.atoms.positions[0])
     for name, near in xasquad.read(H2S, printed=True).tensors.items():
         np.testing.assert_allclose(np.abs(getattr(moved, name)), np.abs(near), atol=moved.resolution[name])
 
 
 def test_the_printed_total_of_a_moved_molecule_is_not_passed_on():
-    far = xasquad.compute(xasquad.read(corpus("nwchem/tif4_tda_shift10A.out")))
+    far = xasquad.compute(xasquad.read(own_run("nwchem/tif4_tda_shift10A.out")))
     on_absorber = column(xasquad.read(TIF4, printed=True), "truncated").f
     assert far.level == "truncated"
     np.testing.assert_allclose(far.f, on_absorber, rtol=3e-3, atol=3e-8)
     # Without `cdspectrum` there is no magnetic moment to move.
-    assert xasquad.compute(xasquad.read(corpus("nwchem/h2s_tda_shift10A.out"))).f[0] == 0.0031162906
+    assert xasquad.compute(xasquad.read(own_run("nwchem/h2s_tda_shift10A.out"))).f[0] == 0.0031162906
 
 
 def test_rotated_degenerate_orbitals_are_caught():
-    store = xasquad.read(corpus("nwchem/hcl_tda_degenerate.out"))
+    store = xasquad.read(own_run("nwchem/hcl_tda_degenerate.out"))
     assert_kept_as_printed(store, "differs from the printed one.*last task")
 
 

@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from running import CUCL4, refusal, table
+from support import REFERENCES, field
 
 import xasquad
 from xasquad.integrals.recompute import with_all_tensors
+from xasquad.messages import has_code
 from xasquad.moments.tensors import shift_origin
 
 gto = pytest.importorskip("pyscf.gto")
@@ -66,8 +68,9 @@ def test_moving_the_molecule_by_100_angstrom_changes_nothing(level):
     assert_allclose(there, here, rtol=1e-5)
 
 
-def test_triplets_keep_their_rows(tmp_path):
-    td = excited(singlet=False, chkfile=tmp_path / "t.chk")
+@pytest.mark.parametrize("falsy", [False, 0, np.False_, None], ids=repr)
+def test_triplets_keep_their_rows(tmp_path, falsy):
+    td = excited(singlet=falsy, chkfile=tmp_path / "t.chk")
     for level in ("second-order", "exact"):
         assert xasquad.compute(xasquad.from_pyscf(td), level, assign=True).f.tolist() == [0, 0, 0]
     assert table("compute", tmp_path / "t.chk", "--frozen", "2-5", "--triplets")["f"].tolist() == [0, 0, 0]
@@ -94,6 +97,58 @@ def edited(tmp_path, change):
     with h5py.File(path, "r+") as file:
         change(file)
     return path
+
+
+def flip_orbitals(columns):
+    def change(file):
+        coefficients = file["scf/mo_coeff"][...]
+        coefficients[..., columns] *= -1
+        file["scf/mo_coeff"][...] = coefficients
+
+    return change
+
+
+def test_sound_k_edge_checkpoints_are_confirmed():
+    for path in (CUCL4, *sorted(REFERENCES.glob("pyscf/*.chk.xz"))):
+        assert xasquad.read(path).warnings == (), path
+
+
+def test_the_checkpoints_from_the_field_are_confirmed():
+    for name in ("chromate", "hexaaqua_cr"):
+        assert xasquad.read(field(f"edges/{name}.chk.xz")).warnings == ()
+
+
+def test_signs_that_changed_after_the_td_step_never_pass_silently(tmp_path):
+    for seed in range(5):
+        with h5py.File(CUCL4) as file:
+            count = file["scf/mo_coeff"].shape[-1]
+        path = edited(tmp_path, flip_orbitals(np.random.default_rng(seed).random(count) < 0.5))
+        try:
+            assert has_code(xasquad.read(path).warnings, "unconfirmed")
+        except xasquad.InputError as error:
+            assert "response equation" in str(error)
+
+
+def test_an_scf_that_rotates_degenerate_orbitals_after_the_td_step_is_refused(tmp_path):
+    scf = gto.M(atom="Cl 0 0 0; H 0 0 1.27", basis="def2-svp", verbose=0).RHF()
+    scf.chkfile = str(tmp_path / "hcl.chk")
+    td = scf.run().TDA()
+    td.frozen = list(range(1, 9))
+    td.run(nstates=5)
+    assert xasquad.read(scf.chkfile, frozen=range(1, 9)).warnings == ()
+    # Any mixture of a π pair is as good a solution of the SCF.
+    first = 9 + np.flatnonzero(np.diff(scf.mo_energy[9:]) < 1e-8)[0]
+    scf.mo_coeff[:, first : first + 2] = scf.mo_coeff[:, first : first + 2] @ [[0, 1], [-1, 0]]
+    scf.dump_chk(scf.chkfile)
+    assert "run that step again" in refusal("compute", scf.chkfile, "--frozen", "2-9")
+    with pytest.raises(xasquad.InputError, match="response equation"):
+        xasquad.from_pyscf(td)
+
+
+def test_nothing_confirms_the_valence_states_of_a_checkpoint(tmp_path):
+    td = excited(chkfile=tmp_path / "w.chk", frozen=None)
+    assert [warning.code for warning in xasquad.read(tmp_path / "w.chk").warnings] == ["unconfirmed"]
+    assert xasquad.from_pyscf(td).warnings == ()
 
 
 def test_strings_in_a_checkpoint_are_never_evaluated(tmp_path):

@@ -65,11 +65,16 @@ class GaussianBasis:
 
     @cached_property
     def _overlap(self) -> Array:
-        overlap = self.table.overlap()
-        if self.table.cartesian:
-            transform = self._cartesian_transform
-            return np.asarray(transform.T @ (transform.T @ overlap).T)
-        return overlap
+        return self._from_table(self.table.overlap())
+
+    def _from_table(self, symmetric: Array) -> Array:
+        if not self.table.cartesian:
+            return symmetric
+        return np.asarray(self._cartesian_transform.T @ (self._cartesian_transform.T @ symmetric).T)
+
+    def charge_potential(self, atom: int, exponent: float) -> Array:
+        """The potential (size, size) of a unit Gaussian charge on that atom. The exponent 0 stands for a point."""
+        return self._from_table(self.table.charge_potential(self.positions[atom], exponent))
 
     def overlap_times(self, orbitals: Array) -> Array:
         return np.asarray(self._overlap @ orbitals)

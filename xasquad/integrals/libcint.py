@@ -14,6 +14,7 @@ from xasquad.units import Array
 
 ENV_START = 20
 COMMON_ORIGIN = slice(1, 4)
+CHARGE_POSITION, CHARGE_EXPONENT = slice(4, 7), 7
 
 
 class IntegralsUnavailableError(XasquadError):
@@ -126,6 +127,12 @@ class ShellTable:
         pyscf_gto()
         _, bas, env = self.arrays
         return self._getints("int1e_ovlp", bas, env, hermi=1)
+
+    def charge_potential(self, position: Array, exponent: float) -> Array:
+        _, bas, env = self.arrays
+        env = env.copy()
+        env[CHARGE_POSITION], env[CHARGE_EXPONENT] = position, exponent
+        return self._getints("int1e_rinv", bas, env, hermi=1)
 
     def integrals(self, operators: Iterable[tuple[str, int]], bra: Array, ket: Array, origin: Array) -> Iterator[Array]:
         """<bra|op|ket> for each (name, rank), as (components, ket functions, bra functions)."""

@@ -20,6 +20,7 @@ UNFINISHED = Message(
     "unfinished",
     "the job did not finish, so its states may be incomplete or unconverged; look at the end of the output",
 )
+FROM_ORBITALS = "or use --solve for a K-edge, or --emission, from the ground state's orbitals"
 
 
 def no_states(source: Source, way_out: str) -> MissingDataError:

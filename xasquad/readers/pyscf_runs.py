@@ -16,19 +16,26 @@ from xasquad import elements
 from xasquad.errors import InputError, MissingDataError
 from xasquad.files.hdf5 import dataset, member, open_hdf5
 from xasquad.files.source import Source
+from xasquad.integrals.comparison import MismatchError
 from xasquad.integrals.gaussian import GaussianBasis
 from xasquad.integrals.libcint import shell_transform
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
-from xasquad.integrals.recompute import MismatchError, with_wavefunction
+from xasquad.integrals.recompute import with_wavefunction
 from xasquad.integrals.shells import Shell, without_primitive_norms
+from xasquad.messages import Message
 from xasquad.moments.store import MomentStore, Provenance, States
 from xasquad.moments.wavefunction import Wavefunction
-from xasquad.readers.common import atoms_with_charges, no_states
+from xasquad.readers.common import FROM_ORBITALS, atoms_with_charges, no_states
 from xasquad.readers.options import ReadOptions
-from xasquad.units import EV_PER_HARTREE, Array
+from xasquad.readers.pyscf_checks import gap_doubts, response_doubts
+from xasquad.units import Array
 
 LIST_SUFFIX = "__from_list__"
-LARGEST_BINDING = 60 / EV_PER_HARTREE  # of electron and core hole; Hartree-Fock gives up to about 50 eV
+ASSUMED_SINGLETS = Message(
+    "assumed-singlets", "a checkpoint does not record the spin, so it was read as singlets, not as --triplets"
+)
+UNCONVERGED = Message("unconverged-roots", "the SCF or some roots did not converge; raise max_cycle and run again")
+NO_SPIN = Message("no-spin", "td.singlet is None, so the states have f = 0, as in PySCF; set it to True for singlets")
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
@@ -37,13 +44,13 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     orbitals = read_orbitals(source, options)
     with open_hdf5(source) as file:
         if "tddft" not in file:
-            raise no_states(source, "run TDA or TDDFT with this chkfile, or use --emission")
+            raise no_states(source, f"run TDA or TDDFT with this chkfile, {FROM_ORBITALS}")
         energy = np.asarray(_load(source, file, "tddft/e"), dtype=float)
         amplitudes = _load(source, file, "tddft/xy")
     provenance = Provenance("PySCF", files=(source.name,))
     store = _store(provenance, orbitals, energy, amplitudes, options.frozen, not options.triplets)
     if orbitals.restricted and not options.triplets:
-        return store.with_note("a checkpoint does not record the spin, so it was read as singlets, not as --triplets")
+        return store.with_note(ASSUMED_SINGLETS)
     return store
 
 
@@ -71,11 +78,13 @@ def from_pyscf(td: Any) -> MomentStore:
     if isinstance(frozen, int | np.integer):
         frozen = range(frozen)
     provenance = Provenance(name, pyscf.__version__, type(td).__name__)
-    singlet = bool(getattr(td, "singlet", True))
-    store = _store(provenance, orbitals, np.asarray(td.e, dtype=float), td.xy, frozen, singlet)
+    singlet = getattr(td, "singlet", True)
+    store = _store(provenance, orbitals, np.asarray(td.e, dtype=float), td.xy, frozen, bool(singlet))
+    if singlet is None and orbitals.restricted:
+        store = store.with_warning(NO_SPIN)
     converged = getattr(td, "converged", None)
     if not scf.converged or (converged is not None and not np.all(converged)):
-        return store.with_warning("the SCF or some roots did not converge; raise max_cycle and run again")
+        return store.with_warning(UNCONVERGED)
     return store
 
 
@@ -192,30 +201,17 @@ def _store(
             store.name,
             "the amplitudes are not normalised as PySCF's are (X·X − Y·Y = 1/2 if restricted, else 1)",
         )
-    store = _held_against_gaps(store, gaps)
+    warnings = gap_doubts(store.name, energy, gaps)
     if orbitals.restricted and not singlet:
         channels = [replace(channel, plus=0 * channel.plus, minus=0 * channel.minus) for channel in channels]
+    wavefunction = Wavefunction(orbitals.basis, tuple(channels))
     try:
-        return with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)), confirmed=True)
+        store = with_wavefunction(store, wavefunction, confirmed=True)
     except MismatchError as error:
         raise InputError(store.name, f"{error}; run the SCF and the TD step again with one chkfile") from None
-
-
-def _held_against_gaps(store: MomentStore, gaps: Array) -> MomentStore:
-    """PySCF saves no moments to check against, but a root lies near its amplitudes' mean gap of orbital energies."""
-    energy = store.states.energy
-    misfit = np.abs(energy - gaps) - LARGEST_BINDING
-    worst = int(np.argmax(misfit - 0.3 * np.abs(energy)))
-    cause = (
-        f"state {worst + 1} lies at {energy[worst] * EV_PER_HARTREE:.0f} eV, but its orbitals are "
-        f"{gaps[worst] * EV_PER_HARTREE:.0f} eV apart"
-    )
-    way_out = "check that --frozen counts from 1, and that no SCF ran after the TD step"
-    if misfit[worst] > 0.3 * abs(energy[worst]):
-        raise InputError(store.name, f"{cause}, so the amplitudes are not over these orbitals; {way_out}")
-    if np.median(misfit - 0.02 * np.abs(energy)) > 0:
-        return store.with_warning(f"{cause}, so the amplitudes may be those of other orbitals; {way_out}")
-    return store
+    if singlet or not orbitals.restricted:
+        warnings = warnings or response_doubts(store.name, orbitals, wavefunction, energy, live=not provenance.files)
+    return replace(store, warnings=warnings)
 
 
 def _of_spin(amplitudes: Any, spin: int) -> Any:
