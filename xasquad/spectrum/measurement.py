@@ -22,7 +22,9 @@ class Stated:
     post_range: Range | None = None
     degree: int | None = None  # of the post-edge polynomial
     flatten: bool = False
-    step: float | None = None  # where the file's author fixed it
+    step: float | None = None
+    fixed_step: bool = False  # whether the author set the step, which is otherwise the result of a fit
+    final: bool = False  # whether the curve is normalised already, and was to be shown as it is
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,7 @@ class Measurement:
     notes: tuple[str, ...] = ()  # which columns were used, and what was done to them
     normalised: bool = False  # whether the edge step is known to be 1
     edge: str | None = None  # such as `Fe-K`: from the file's header, or else from the step's energy
-    e0: float | None = None  # in eV, on the main edge
+    e0: float | None = None  # in eV: the main edge's steepest rise, above any pre-edge, or what the user gave
     warnings: tuple[Message, ...] = ()
     stated: Stated = Stated()
 

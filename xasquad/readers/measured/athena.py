@@ -10,7 +10,7 @@ $old_group = 'abcd';                                {"_____order": ["abcd"],
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,10 +19,11 @@ from xasquad.files.numbers import to_float
 from xasquad.files.source import HEAD_BYTES, Source
 from xasquad.readers.measured.perl import parse_list
 from xasquad.readers.measured.scan import as_measurement, check_length, in_ev
-from xasquad.spectrum.measurement import Measurement
+from xasquad.spectrum.measurement import Measurement, Range, Stated
 from xasquad.units import Array
 
 MOST_LISTED = 100
+SHORTEST_PARABOLA_EV = 100.0
 _JSON_MARK = re.compile(rb'"_____(?:header1|order)"\s*:')
 _PERL_MARK = re.compile(rb"^(?:# Athena project file --|\$old_group\s*=)", re.MULTILINE)
 _STATEMENT = re.compile(
@@ -46,6 +47,12 @@ class _Group:
 
     def is_set(self, flag: str) -> bool:
         return self.settings.get(flag) not in (None, "", "0", 0, "False")
+
+    def number(self, name: str) -> float | None:
+        try:
+            return to_float(str(self.settings.get(name)).strip())
+        except ValueError:
+            return None
 
     @property
     def other_content(self) -> str | None:
@@ -89,7 +96,44 @@ def read_project(source: Source, wanted: str | None, unit: str | None) -> Measur
     energy, conversion = in_ev(energy, unit, None, fault)
     if shift:  # Athena keeps the energies as measured and adds its calibration when it uses them
         conversion.append(f"the project's energy shift of {shift:+g} eV is applied")
-    return as_measurement(energy + shift, mu, group.label, notes + conversion, group.is_set("is_nor"), fault)
+    measurement = as_measurement(energy + shift, mu, group.label, notes + conversion, group.is_set("is_nor"), fault)
+    by_larch = b"Using Larch version" in source.read(0, 1000)
+    return replace(measurement, stated=_stated(group, measurement.energy_ev, by_larch))
+
+
+def _stated(group: _Group, energy: Array, by_larch: bool) -> Stated:
+    """The group's normalisation. Its element and edge are left out, as Athena only guesses them from e0."""
+    e0 = group.number("bkg_e0")
+    if e0 is None or not energy[0] < e0 < energy[-1]:
+        return Stated(final=group.is_set("is_nor"))
+
+    def points(first: str, last: str) -> Range | None:
+        """Athena moves both ends to the nearest points. Larch starts a point early and stops one short."""
+        ends = sorted(e0 + end for end in (group.number(first), group.number(last)) if end is not None)
+        if len(ends) < 2:
+            return None
+        start, stop = (int(np.abs(energy - end).argmin()) for end in ends)
+        if by_larch:
+            start, stop = max(int(np.searchsorted(energy, ends[0], "right")) - 1, 0), max(stop - 1, 0)
+        return float(energy[start] - e0), float(energy[stop] - e0)
+
+    post_range = points("bkg_nor1", "bkg_nor2")
+    order = group.number("bkg_nnorm")
+    # Athena counts the polynomial's terms, and takes no parabola over a short range. Larch stores the degree.
+    degree = 2 if order is None else int(np.clip(order - (not by_larch), 0, 3))
+    if not by_larch and post_range and post_range[1] - post_range[0] <= SHORTEST_PARABOLA_EV:
+        degree = min(degree, 1)
+    step = group.number("bkg_step")
+    return Stated(
+        e0=e0,
+        pre_range=points("bkg_pre1", "bkg_pre2"),
+        post_range=post_range,
+        degree=degree,
+        flatten=group.is_set("bkg_flatten"),
+        step=step if step and step > 0 else None,
+        fixed_step=group.is_set("bkg_fixstep"),
+        final=group.is_set("is_nor"),
+    )
 
 
 def _numbers(items: Sequence[object]) -> Array:
