@@ -2,44 +2,78 @@
 
 >>> store = xasquad.read("run.out")
 >>> transitions = xasquad.compute(store)
->>> energy_ev, intensity = xasquad.broaden(transitions, 1.0)
+>>> spectrum = xasquad.make_spectrum([transitions], broaden=1.0)
+>>> xasquad.draw(spectrum).savefig("edge.pdf")
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
+from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError, XasquadWarning
 from xasquad.version import __version__
 
 if TYPE_CHECKING:
-    from xasquad.api.runs import broaden, compute, from_pyscf, read, save
+    from xasquad.api.areas import integrate
+    from xasquad.api.facts import info
+    from xasquad.api.figures import draw
+    from xasquad.api.runs import compute, from_pyscf, read, save
     from xasquad.api.solving import solve
+    from xasquad.api.spectra import broaden, make_spectrum
+    from xasquad.api.states import origins, scan
+    from xasquad.api.tables import read_measured, read_transitions
     from xasquad.intensity.transitions import Transitions
+    from xasquad.messages import Message
     from xasquad.moments.store import LEVELS, MomentStore
+    from xasquad.spectrum.curves import Spectrum
+    from xasquad.spectrum.measurement import Measurement
+    from xasquad.spectrum.shapes import Growth
 
 __all__ = [
     "LEVELS",
+    "Growth",
     "InputError",
+    "Measurement",
+    "Message",
     "MissingDataError",
     "MomentStore",
+    "Spectrum",
     "Transitions",
     "UsageError",
     "XasquadError",
+    "XasquadWarning",
     "__version__",
     "broaden",
     "compute",
+    "draw",
     "from_pyscf",
+    "info",
+    "integrate",
+    "make_spectrum",
+    "origins",
     "read",
+    "read_measured",
+    "read_transitions",
     "save",
+    "scan",
     "solve",
 ]
 
 # Names are loaded on first use, so that the command line can limit numpy's threads before numpy starts.
 _HOMES = {
-    "api.runs": ("broaden", "compute", "from_pyscf", "read", "save"),
+    "api.areas": ("integrate",),
+    "api.facts": ("info",),
+    "api.figures": ("draw",),
+    "api.runs": ("compute", "from_pyscf", "read", "save"),
+    "api.spectra": ("broaden", "make_spectrum"),
+    "api.states": ("origins", "scan"),
+    "api.tables": ("read_measured", "read_transitions"),
     "api.solving": ("solve",),
     "intensity.transitions": ("Transitions",),
+    "messages": ("Message",),
     "moments.store": ("LEVELS", "MomentStore"),
+    "spectrum.curves": ("Spectrum",),
+    "spectrum.measurement": ("Measurement",),
+    "spectrum.shapes": ("Growth",),
 }
 
 

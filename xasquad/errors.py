@@ -25,3 +25,7 @@ class InputError(XasquadError):
 
 class MissingDataError(InputError):
     """The files are sound, but lack what was asked for."""
+
+
+class XasquadWarning(UserWarning):
+    """A warning from a function whose result has no place for it. Its argument is the `Message`."""

@@ -33,3 +33,11 @@ def as_message(text: str) -> Message:
 
 def has_code(messages: Iterable[str], code: str) -> bool:
     return any(as_message(message).code == code for message in messages)
+
+
+def first_of_each_code(messages: Iterable[str]) -> tuple[Message, ...]:
+    """Messages without a code count as one only if their words agree."""
+    kept: dict[str, Message] = {}
+    for message in map(as_message, messages):
+        kept.setdefault(message if message.code == UNCODED else message.code, message)
+    return tuple(kept.values())

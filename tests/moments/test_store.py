@@ -97,5 +97,5 @@ def test_version_1_files_open_whole():
 
 
 def test_a_table_of_a_later_version_is_refused():
-    later = (FORMATS / "transitions_v1.txt").read_text().replace("transitions/1", "transitions/2")
+    later = (FORMATS / "transitions_v1.txt").read_text().replace("transitions/1", "transitions/3")
     assert "upgrade" in refusal("spectrum", stdin=later)

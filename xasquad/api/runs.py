@@ -2,17 +2,17 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from xasquad.errors import UsageError
 from xasquad.files.source import Source
 from xasquad.intensity.beam import Vector
-from xasquad.intensity.calculator import Request, calculate
+from xasquad.intensity.calculator import Calculator, Request, calculate, with_exact_strengths
 from xasquad.intensity.transitions import Transitions
+from xasquad.messages import Progress
 from xasquad.moments.store import MomentStore
 from xasquad.readers.dispatch import read_source
 from xasquad.readers.options import ReadOptions
-from xasquad.units import Array
 
 
 def read(
@@ -79,14 +79,44 @@ def from_pyscf(td: Any) -> MomentStore:
     return pyscf_runs.from_pyscf(td)
 
 
-def save(store: MomentStore, path: str | os.PathLike[str]) -> None:
-    """Write a store that `read` and every command open like a run. Orbitals are not kept."""
+def save(
+    store: MomentStore,
+    path: str | os.PathLike[str],
+    *,
+    level: str | None = None,
+    k: str | Vector | None = None,
+    polarization: str | Vector | None = None,
+    population: str = "lowdin",
+) -> None:
+    """Write a store that `read` and every command open like a run, as `xasquad extract` does.
+
+    It keeps the tensors, the printed strengths and the assignment, but no orbitals.
+
+    Args:
+        level: one that the store must allow. `exact` also keeps the exact strengths.
+        k, polarization: a beam whose exact strengths are kept, besides the isotropic ones.
+        population: `lowdin` or `mulliken`, for the assignment.
+    """
     from xasquad.files.atomic import atomic_write
+
+    text = store_text(store, Request(level, k=k, polarization=polarization, population=population))
+    with atomic_write(path) as stream:
+        stream.write(text.encode())
+
+
+def store_text(store: MomentStore, request: Request, progress: Progress | None = None) -> str:
+    """What `save` writes: the store with all that has to outlive its orbitals."""
+    from xasquad.integrals.assignment import assign
     from xasquad.integrals.recompute import with_all_tensors
     from xasquad.moments.file_format import to_text
 
-    with atomic_write(path) as stream:
-        stream.write(to_text(with_all_tensors(store)).encode())
+    if request.level == "exact":
+        store = with_exact_strengths(store, request, progress)
+    elif request.level:
+        Calculator(store, request).require(request.level, None)
+    if store.wavefunction is not None:
+        store = replace(store, assignment=assign(store, request.population))
+    return to_text(with_all_tensors(store))
 
 
 def compute(
@@ -124,27 +154,3 @@ def compute(
         level, origin, dipole, k, polarization, average_about, compare_exact, assign, population, temperature
     )
     return calculate(store, request)
-
-
-def broaden(
-    transitions: Transitions,
-    fwhm_ev: float,
-    shape: str = "gaussian",
-    *,
-    lifetime_ev: float | str | None = None,
-    shift_ev: float = 0.0,
-    range_ev: tuple[float, float] | None = None,
-    step_ev: float | None = None,
-) -> tuple[Array, Array]:
-    """Energies (eV) and intensity (f per eV), as `xasquad spectrum` gives them.
-
-    `xasquad.spectrum` has the rest: sums of runs, growing widths and alignment.
-    """
-    from xasquad.spectrum.curves import Broadening, make_spectrum
-    from xasquad.spectrum.sticks import sticks_of
-
-    if any(isinstance(value, str) for value in (fwhm_ev, shift_ev, step_ev, lifetime_ev != "auto" and lifetime_ev)):
-        raise UsageError("widths and shifts are numbers in eV here; write 1.0, not '1.0eV'")
-    how = Broadening(fwhm_ev, shape, lifetime_ev, shift=shift_ev, range=range_ev, step=step_ev)
-    spectrum = make_spectrum([sticks_of(transitions)], how)
-    return spectrum.energy_ev, spectrum.curves[0].intensity

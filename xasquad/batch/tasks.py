@@ -33,15 +33,18 @@ class Task:
 
     def __call__(self, name: str, progress: Progress | None = None) -> Outcome:
         try:
-            with Source.open(name) as source, reported(source.name):
-                return self._transitions(source, progress)
+            return self.transitions(name, progress)
         except XasquadError as error:
             return error
         except Exception as error:  # one file must not take a whole batch down
             cause = f"xasquad failed on it ({type(error).__name__}: {error})"
             return InputError(name, f"{cause}; if the file is sound, please report this as a bug")
 
-    def _transitions(self, source: Source, progress: Progress | None) -> list[Transitions]:
+    def transitions(self, name: str, progress: Progress | None = None) -> list[Transitions]:
+        with Source.open(name) as source, reported(source.name):
+            return self._of_source(source, progress)
+
+    def _of_source(self, source: Source, progress: Progress | None) -> list[Transitions]:
         if recognise(source, whole_file=False) is None:
             from xasquad.readers.transitions import is_stick_table, read_sticks
 
@@ -66,9 +69,11 @@ class Task:
         request, reading = self.request, self.reading
         if request.level not in (None, run.level):
             raise InputError(name, f"the table is at level {run.level or 'unknown'}; give --level to `compute` instead")
+        if request.temperature not in (None, run.temperature) and (run.temperature or self.needs_temperature):
+            raise UsageError(f"{name}: --temperature cannot change a finished table; give it to `compute` instead")
         fixed = {
             "--origin": request.origin,
-            "--dipole": request.dipole,
+            "--dipole": None if request.dipole == run.form else request.dipole,
             "--k": request.k,
             "--polarization": request.polarization,
             "--average-about": request.average_about,
@@ -77,7 +82,7 @@ class Task:
             "--job": reading.job,
             "--spin-free": reading.spin_free,
             "--printed": reading.printed,
-            "--emission": reading.emission,
+            "--emission": reading.emission and not run.emission,
             "--triplets": reading.triplets,
             "--frozen": reading.frozen is not None,
             "--solve": reading.solve,

@@ -51,14 +51,12 @@ def compute(
     if not names:
         raise UsageError("there is no FILE; name a program's output, or - for standard input")
     output = Output(destination.output, [*names, batch.files_from, *reading.companions])
-    columns = transition_columns(request.k is not None, request.compare_exact)
     task = Task(reading, request, needs_temperature=options.was_typed("temperature"))
     with reporting(quiet, len(names)) as console, output.text() as write:
         console.tell(None, skipped)
         runs: Iterable[Transitions | None] = each_run(names, task, batch, console, output)
-        if request.assign:
-            runs, shares = _spooled(runs)
-            columns += ["pairs", "population", *shares]
+        runs, shares = _spooled(runs) if request.assign else (runs, None)
+        columns = transition_columns(request.k is not None, request.compare_exact, shares)
         table = TableWriter(write, destination.chosen_style(), "transitions", columns, options.settings_text())
         for run in runs:
             if run is not None:

@@ -1,7 +1,7 @@
 """Everything that goes to standard error: notes, warnings, failures and the progress bar."""
 
-import re
 import sys
+import textwrap
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -10,20 +10,21 @@ from contextlib import contextmanager
 import click
 
 from xasquad.errors import XasquadError
+from xasquad.messages import UNCODED, as_message
 
 BAR_DELAY_SECONDS = 0.5
 BAR_WIDTH = 30
 LISTED_FAILURES = 20
-# What varies between runs in a message of one kind: numbers, and words with a file's suffix or folder.
-_DETAILS = re.compile(r"\S*[./\\]\w\S*|[-+]?\d+")
+GIST_LENGTH = 90
 
 
 class Console:
     def __init__(self, quiet: bool) -> None:
         self.quiet = quiet
         self.failed: list[str] = []
-        self._seen: Counter[tuple[str, str]] = Counter()
+        # For each severity and kind of message: the first run's text, and how many runs had one.
         self._first: dict[tuple[str, str], str] = {}
+        self._runs: Counter[tuple[str, str]] = Counter()
         self._started = self._drawn = time.monotonic()
         self._bar_shown = False
 
@@ -36,12 +37,15 @@ class Console:
         if self.quiet:
             return
         for severity, texts in (("note", notes), ("warning", warnings)):
-            for text in texts:
-                kind = severity, _DETAILS.sub("", text) if source else text
-                self._seen[kind] += 1
-                if self._seen[kind] == 1:
-                    self._first[kind] = text
-                    self._say(f"{severity}: {source}: {text}" if source else f"{severity}: {text}")
+            kinds: dict[tuple[str, str], list[str]] = {}
+            for text in map(as_message, dict.fromkeys(texts)):
+                kinds.setdefault((severity, text.code if source and text.code != UNCODED else text), []).append(text)
+            for kind, alike in kinds.items():
+                self._runs[kind] += 1
+                if kind not in self._first:
+                    self._first[kind] = alike[0]
+                    for each in alike:
+                        self._say(f"{severity}: {source}: {each}" if source else f"{severity}: {each}")
 
     def fail(self, name: str, error: XasquadError) -> None:
         self.failed.append(name)
@@ -62,14 +66,10 @@ class Console:
             self._bar_shown = False
 
     def summarise(self, inputs: int) -> None:
-        # Messages that differ only in their way out are counted together.
-        gists: dict[tuple[str, str], list[int]] = {}
-        for kind, count in self._seen.items():
-            gist = self._first[kind].split("; ")[0]
-            gists.setdefault((kind[0], gist[:90] + "..." * (len(gist) > 90)), []).append(count)
-        for (severity, gist), counts in gists.items():
-            if max(counts) > 1:
-                self._say(f"{severity}: {sum(counts)} runs in all had a {severity} like: {gist}")
+        for kind, count in self._runs.items():
+            if count > 1:
+                gist = textwrap.shorten(self._first[kind], GIST_LENGTH, placeholder="...")
+                self._say(f"{kind[0]}: {count} runs in all had a {kind[0]} like: {gist}")
         if self.failed and inputs > 1:
             more = len(self.failed) - LISTED_FAILURES
             names = ", ".join(self.failed[:LISTED_FAILURES]) + (f" and {more} more, named above" if more > 0 else "")

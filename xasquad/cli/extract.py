@@ -1,16 +1,12 @@
 """`xasquad extract`."""
 
-from dataclasses import replace
-
 import click
 
+from xasquad.api.runs import store_text
 from xasquad.cli import options, single
 from xasquad.cli.console import reporting
 from xasquad.cli.output import Output
-from xasquad.integrals.assignment import assign
-from xasquad.integrals.recompute import with_all_tensors
-from xasquad.intensity.calculator import Calculator, Request, with_exact_strengths
-from xasquad.moments.file_format import to_text
+from xasquad.intensity.calculator import Request
 from xasquad.readers.options import ReadOptions
 
 
@@ -32,14 +28,9 @@ def extract(file: str, output: str | None, request: Request, reading: ReadOption
     """
     target = Output(output)
     with reporting(quiet) as console:
-        store = single.read_run(file, reading, target)
+        store = single.read_run(file, reading, console, target)
         console.tell(store.name, store.warnings, store.notes)
-        if request.level == "exact":
-            store = with_exact_strengths(store, request, console.progress)
-        elif request.level:
-            Calculator(store, request).require(request.level, None)
-        if store.wavefunction is not None:
-            store = replace(store, assignment=assign(store, request.population))
+        text = store_text(store, request, console.progress)
         console.clear_bar()
         with target.text() as write:
-            write(to_text(with_all_tensors(store)))
+            write(text)

@@ -1,19 +1,14 @@
 """`xasquad integrate`."""
 
 from dataclasses import replace
-from typing import Any
 
 import click
-import numpy as np
 
+from xasquad.api import areas
 from xasquad.cli import options, params, spectra
 from xasquad.cli.output import Output
 from xasquad.errors import UsageError
-from xasquad.spectrum.windows import curve_area, stick_sum
 from xasquad.tables.writer import TableWriter
-
-COLUMNS = ("source", "low_ev", "high_ev", "count", "f", "centroid_ev", "area", "area_centroid_ev", "level", "part")
-POINTS_PER_WIDTH = 100
 
 
 @click.command()
@@ -43,29 +38,15 @@ def integrate(
         elif not how.range or covered[0] < how.range[0] or covered[1] > how.range[1]:
             raise UsageError("--normalize needs the energies to normalise over; give a --range that holds all windows")
     output = Output(destination.output)
-    with spectra.gathering(pipeline, pipeline.names(), output, exact_sticks=True) as gathered:
-        if gathered is None:
+    pipeline = replace(pipeline, broadening=how)
+    with spectra.spectrum_from_files(pipeline, pipeline.names(), output, exact_sticks=True) as (result, settings):
+        if result is None:
             return
-        if how.range and how.step is None:  # a step that ends on the range's upper edge
-            span = how.range[1] - how.range[0]
-            how = replace(how, step=span / np.ceil(POINTS_PER_WIDTH * span / how.line_shape(gathered.spectra[0]).width))
-        result = gathered.spectrum(how)
-        grid = result.energy_ev
-        rows: list[tuple[Any, ...]] = []
-        for low, high in windows or [(float(grid[0]), float(grid[-1]))]:
-            for curve in result.curves:
-                sticks = curve.sticks
-                parts = {name: (part, curve.parts[name]) for name, part in sticks.parts.items()}
-                for part, (f, intensity) in ({"total": (sticks.f, curve.intensity)} | parts).items():
-                    values = (*stick_sum(sticks.energy_ev, f, (low, high)), *curve_area(grid, intensity, (low, high)))
-                    rows.append((sticks.label, low, high, *values, "+".join(sticks.levels), part))
-            if measured := result.measured:
-                area = curve_area(measured.energy_ev, measured.mu, (low, high))
-                rows.append((measured.label, low, high, None, None, None, *area, "measured", "total"))
+        rows, columns = areas.integrate(result, windows, how.step), areas.WindowSum._fields
         own_scale = "; for the measurement, eV times its mu" if result.measured and not result.comparable else ""
         comments = [f"area: eV times {result.unit}{own_scale}", *result.description()]
         comments += filter(None, [result.fit_report()])
         with output.text() as write:
-            table = TableWriter(write, destination.chosen_style(), "windows", COLUMNS, gathered.settings, comments)
-            table.add({name: [row[index] for row in rows] for index, name in enumerate(COLUMNS)}, len(rows))
+            table = TableWriter(write, destination.chosen_style(), "windows", columns, settings, comments)
+            table.add(dict(zip(columns, zip(*rows, strict=True), strict=True)), len(rows))
             table.close()

@@ -1,12 +1,14 @@
 """`xasquad origins`."""
 
+from functools import partial
+
 import click
 import numpy as np
 
+import xasquad
 from xasquad.cli import figures, options, single
 from xasquad.cli.console import reporting
 from xasquad.intensity.calculator import Request
-from xasquad.intensity.origins import origin_table
 from xasquad.moments.store import TERMS
 from xasquad.plot.state_figures import draw_origins
 from xasquad.plot.style import Appearance, save_figure
@@ -52,12 +54,21 @@ def origins(
     """
     output, figure, kind = figures.split_destination(destination)
     with reporting(quiet) as console:
-        store = single.read_run(file, reading, output, figure)
-        table = origin_table(store, request, state, places)
-        console.tell(store.name, (*store.warnings, *table.warnings), store.notes)
+        store = single.read_run(file, reading, console, output, figure)
+        at = partial(
+            xasquad.origins,
+            store,
+            level=request.level,
+            dipole=request.dipole,
+            k=request.k,
+            polarization=request.polarization,
+            average_about=request.average_about,
+        )
+        table = at(state, places)
+        console.tell(store.name, table.warnings, store.notes)
         settings = options.settings_text()
         if kind:
-            line = origin_table(store, request, table.state, DRAWN_ORIGINS)
+            line = at(table.state, DRAWN_ORIGINS)
             with figure.binary() as stream:
                 save_figure(draw_origins(line, appearance), stream, kind, appearance, signature("figure", settings))
         block: dict[str, Column] = {

@@ -75,6 +75,13 @@ def positive(parse: Callable[[str], float]) -> Callable[[str], float]:
     return checked
 
 
+def edge(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z]{1,2}-(K|L[123]|M[1-5])", text, re.IGNORECASE):
+        raise ValueError(f"{text!r} is no edge; give the element and the shell, such as Fe-K or Ce-L3")
+    element, shell = text.split("-")
+    return f"{element.capitalize()}-{shell.upper()}"
+
+
 class Range(tuple[float, float]):
     __slots__ = ()
 
@@ -148,5 +155,7 @@ OPTIONAL_RANGE = Parsed("low:high", energy_range, optional=True)
 GROWTH = Parsed("law", growth, optional=True)
 POSITIVE = Parsed("number", positive(number))
 NUMBERS = Parsed("a,b,...", lambda text: tuple(map(number, text.split(","))))
+ENERGIES = Parsed("a,b,...", lambda text: tuple(map(energy, text.split(","))))
+EDGE = Parsed("edge", edge, optional=True)
 WHOLE_NUMBERS = Parsed("1,3-5", whole_numbers)
 ANGLES = Parsed("first:last:step", angles)

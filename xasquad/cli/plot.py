@@ -41,14 +41,15 @@ def plot(pipeline: spectra.Pipeline, appearance: Appearance, output: str | None)
     if kind is None:
         raise UsageError(f"{path}: the suffix names no kind of figure; use .png, .svg, .pdf or .html")
     target, stacked = Output(path, figure=True), pipeline.combination.mode == "stack"
-    with spectra.gathering(pipeline, inputs, target, details=kind == "html") as gathered:
-        if gathered is None:
+    with spectra.spectrum_from_files(pipeline, inputs, target, details=kind == "html") as (result, settings):
+        if result is None:
             return
-        result = gathered.spectrum()
         if appearance.residual and not (result.measured and result.comparable):
             raise UsageError("a residual needs one scale for both spectra; give --measured with --align or --normalize")
         record = "; ".join(
-            filter(None, [signature("figure", gathered.settings), *result.description(), result.fit_report()])
+            filter(
+                None, [signature("figure", settings), *result.description(), result.fit_report(), *result.provenance()]
+            )
         )
         with target.binary() as stream:
             if kind == "html":

@@ -3,16 +3,15 @@
 import click
 import numpy as np
 
+import xasquad
 from xasquad.cli import figures, options, params, single
 from xasquad.cli.console import reporting
 from xasquad.errors import UsageError
 from xasquad.intensity.calculator import Request
-from xasquad.intensity.origins import state_index
-from xasquad.intensity.scan import angle_scan
 from xasquad.plot.state_figures import draw_scan
 from xasquad.plot.style import Appearance, save_figure
 from xasquad.readers.options import ReadOptions
-from xasquad.tables.writer import TableWriter, signature
+from xasquad.tables.writer import Column, TableWriter, signature
 
 COLUMNS = ("angle_deg", "state", "energy_ev", "f", "level")
 
@@ -46,26 +45,34 @@ def scan(
     Example:
       xasquad scan run.out --k x --polarization y --axis z --angles 0:180:5 -o scan.png
     """
-    if axis is None or request.k is None:
+    if axis is None or request.k is None or request.polarization is None:
         raise UsageError("a scan needs --axis, and the beam at 0° as --k and --polarization")
-    output, figure, kind = figures.split_destination(destination)
+    output, picture, kind = figures.split_destination(destination)
     with reporting(quiet) as console:
-        store = single.read_run(file, reading, output, figure)
-        rows = np.array([state_index(store, number) for number in states] if states else range(len(store.states)))
-        runs = angle_scan(store, request, axis, angles, console.progress)
-        first, settings = runs[0], options.settings_text()
-        console.tell(store.name, max(runs, key=lambda run: len(run.warnings)).warnings, first.notes)
+        store = single.read_run(file, reading, console, output, picture)
+        result = xasquad.scan(
+            store,
+            axis,
+            request.k,
+            request.polarization,
+            angles,
+            states,
+            level=request.level,
+            origin=request.origin,
+            dipole=request.dipole,
+            progress=console.progress,
+        )
+        console.tell(store.name, result.warnings, result.notes)
         console.clear_bar()
-        f = np.array([run.f[rows] for run in runs])
+        settings = options.settings_text()
         if kind:
-            phrases = [f"level {first.level}", str(first.orientation), f"axis {axis}"]
-            numbers, record = first.states[rows].tolist(), signature("figure", settings)
-            with figure.binary() as stream:
-                figure = draw_scan(np.array(angles), numbers, f, phrases, appearance)
-                save_figure(figure, stream, kind, appearance, record)
-        per_state = (np.tile(column[rows], len(angles)) for column in (first.states, first.energy_ev))
-        values = (np.repeat(angles, len(rows)), *per_state, f.ravel(), first.level)
+            phrases = [f"level {result.level}", result.orientation, f"axis {axis}"]
+            figure = draw_scan(result.angles_deg, result.states.tolist(), result.f, phrases, appearance)
+            with picture.binary() as stream:
+                save_figure(figure, stream, kind, appearance, signature("figure", settings))
+        per_state = (np.tile(column, len(angles)) for column in (result.states, result.energy_ev))
+        values: tuple[Column, ...] = (np.repeat(angles, len(result.states)), *per_state, result.f.ravel(), result.level)
         with output.text() as write:
             table = TableWriter(write, destination.chosen_style(), "scan", COLUMNS, settings, [store.name])
-            table.add(dict(zip(COLUMNS, values, strict=True)), f.size)
+            table.add(dict(zip(COLUMNS, values, strict=True)), result.f.size)
             table.close()

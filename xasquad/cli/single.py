@@ -1,7 +1,10 @@
 """Reading for the commands that take one run."""
 
+from dataclasses import replace
+
 import click
 
+from xasquad.cli.console import Console
 from xasquad.cli.output import Output
 from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
@@ -11,10 +14,11 @@ from xasquad.readers.options import ReadOptions
 FILE = click.argument("file", type=click.Path())
 
 
-def read_run(name: str, reading: ReadOptions, *outputs: Output) -> MomentStore:
+def read_run(name: str, reading: ReadOptions, console: Console, *outputs: Output) -> MomentStore:
     """The store, once it is clear that no output would overwrite one of its files."""
     with Source.open(name) as source:
-        store = read_source(source, reading)
+        store = read_source(source, replace(reading, progress=console.progress))
+    console.clear_bar()
     for output in outputs:
         output.protect([name, *reading.companions, *store.provenance.files])
     return store

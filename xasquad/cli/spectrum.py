@@ -26,13 +26,12 @@ def spectrum(pipeline: spectra.Pipeline, destination: options.Destination) -> No
       xasquad compute snapshots/ | xasquad spectrum --combine average --lifetime auto
     """
     output, style = Output(destination.output), destination.chosen_style(STYLES)
-    with spectra.gathering(pipeline, pipeline.names(), output) as gathered:
-        if gathered is None:
+    with spectra.spectrum_from_files(pipeline, pipeline.names(), output) as (result, settings):
+        if result is None:
             return
-        result = gathered.spectrum()
         with output.text() as write:
             if style == "xdi":
-                write("".join(xdi_lines(result, gathered.settings)))
+                write("".join(xdi_lines(result, settings)))
                 return
             blocks = list(spectrum_blocks(result))
             named = [curve.sticks.label for curve in result.curves] if len(blocks) == 1 else []
@@ -41,8 +40,9 @@ def spectrum(pipeline: spectra.Pipeline, destination: options.Destination) -> No
                 f"intensity: {result.unit}",
                 *result.description(),
                 *filter(None, [result.fit_report()]),
+                *result.provenance(),
             ]
-            table = TableWriter(write, style, "spectrum", list(blocks[0]), gathered.settings, comments)
+            table = TableWriter(write, style, "spectrum", list(blocks[0]), settings, comments)
             for block in blocks:
                 table.add(block, len(result.energy_ev))
             table.close()

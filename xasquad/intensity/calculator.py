@@ -81,7 +81,10 @@ class Calculator:
         self._coarse: tuple[Message, ...] = ()
         if self.beam is not None:
             self.store, self._coarse = sharpened(store, self.beam)
+        self._thermal = thermal_weights(store, request.temperature)
         degeneracy = store.states.degeneracy
+        # What one component's strength is multiplied by: the row's degeneracy, and its initial state's population.
+        self.row_factors = self._thermal.factor * (np.ones(len(store.states)) if degeneracy is None else degeneracy)
         if self.beam is not None and degeneracy is not None and degeneracy.max() > 1:
             raise MissingDataError(
                 store.name,
@@ -168,8 +171,7 @@ class Calculator:
         dipoles = {form: dipole_strengths(store, form, beam) for form in FORMS}
         best = self.best(beam)
         column = self._with_dipole_term(best, dipoles)
-        thermal = thermal_weights(store, request.temperature)
-        count = thermal.factor * (1 if store.states.degeneracy is None else store.states.degeneracy)
+        thermal, count = self._thermal, self.row_factors
         extras = dict(thermal.columns)
         if request.compare_exact:
             second, exact = (
@@ -212,6 +214,7 @@ class Calculator:
             program=store.provenance.title,
             method=store.provenance.method,
             temperature=thermal.temperature,
+            absorbers=len(store.absorbers) or (1 if len(self.absorber.atoms) == 1 else None),
         )
 
     def _with_dipole_term(self, column: Strengths, dipoles: dict[str, Array | None]) -> Strengths:

@@ -89,8 +89,7 @@ def origin_table(
         if dipole is None:
             raise MissingDataError(store.name, f"the run has no {request.dipole}-form dipoles; leave out --dipole")
         terms["mu2"] = dipole[rows]
-    if store.states.degeneracy is not None:
-        terms = {name: term * store.states.degeneracy[index] for name, term in terms.items()}
+    terms = {name: term * calculator.row_factors[index] for name, term in terms.items()}
     complete = all(name in terms for name in TERMS)
     level = "truncated" if not complete else "second-order" if form == "velocity" else "second-order-length"
     if request.level in ("second-order", "second-order-length") and level != request.level:

@@ -1,26 +1,45 @@
 """Strengths while an oriented sample turns about an axis."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from xasquad.errors import UsageError
 from xasquad.intensity.beam import Vector, direction
 from xasquad.intensity.calculator import Calculator, Request
-from xasquad.intensity.transitions import Transitions
-from xasquad.messages import Progress, as_message
+from xasquad.intensity.origins import state_index
+from xasquad.messages import Progress, as_message, first_of_each_code
 from xasquad.moments.store import MomentStore
+from xasquad.units import Array
 
 NEGATIVE_CODES = ("negative-strengths", "negative-printed")
+
+
+@dataclass(frozen=True, eq=False)
+class AngleScan:
+    """`f` has a row for each of `angles_deg`, and a column for each of `states`. `orientation` is the beam at 0°."""
+
+    angles_deg: Array
+    states: Array
+    energy_ev: Array
+    f: Array
+    level: str
+    orientation: str
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def angle_scan(
     store: MomentStore,
     request: Request,
     axis: str | Vector,
-    angles_degrees: Sequence[float],
+    angles_deg: Sequence[float],
+    states: Sequence[int] | None = None,
     progress: Progress | None = None,
-) -> list[Transitions]:
-    """The transitions at each angle. The beam is the request's at 0°, and the sample turns anticlockwise."""
+) -> AngleScan:
+    """The beam is the request's at 0°, and the sample turns anticlockwise. `states` are numbers; None is all."""
+    rows = np.array([state_index(store, number) for number in states] if states else range(len(store.states)))
     calculator = Calculator(store, request)
     beam = calculator.beam
     if beam is None:
@@ -29,12 +48,20 @@ def angle_scan(
     first = calculator.transitions(beam)
     calculator.request = replace(request, level=first.level)
     about = direction(axis, store)
-    scan = []
-    for angle in angles_degrees:
+    f, negative = [], []
+    for angle in angles_deg:
         at_angle = calculator.transitions(beam.sample_turned(about, angle))
-        # The gauge test means nothing at an angle where all lines are dark.
-        negative = [text for text in at_angle.warnings if as_message(text).code in NEGATIVE_CODES]
-        scan.append(replace(at_angle, warnings=tuple(dict.fromkeys((*first.warnings, *negative)))))
+        f.append(at_angle.f[rows])
+        negative += [text for text in at_angle.warnings if as_message(text).code in NEGATIVE_CODES]
         if progress:
-            progress("angles", len(scan), len(angles_degrees))
-    return scan
+            progress("angles", len(f), len(angles_deg))
+    return AngleScan(
+        angles_deg=np.array(angles_deg, dtype=float),
+        states=first.states[rows],
+        energy_ev=first.energy_ev[rows],
+        f=np.array(f),
+        level=str(first.level),
+        orientation=str(first.orientation),
+        warnings=tuple(dict.fromkeys((*first.warnings, *first_of_each_code((*first.warnings, *negative))))),
+        notes=first.notes,
+    )

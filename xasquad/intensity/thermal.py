@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from xasquad.errors import MissingDataError
+from xasquad.errors import MissingDataError, UsageError
 from xasquad.messages import Message
 from xasquad.moments.store import MomentStore
 from xasquad.units import EV_PER_HARTREE, Array
 
-COLUMNS = ("initial_state", "initial_ev", "weight")
+THERMAL_COLUMNS = ("initial_state", "initial_ev", "weight")
 ENOUGH_POPULATION = 0.95
 SAME_TEMPERATURE_K = 0.01
 
@@ -31,8 +31,10 @@ def thermal_weights(store: MomentStore, temperature: float | None) -> ThermalWei
     initial = store.initial_states
     if initial is None:
         if temperature is not None:
-            cause = "the files give no energies of thermally populated initial states, so no temperature can be set"
-            raise MissingDataError(store.name, f"{cause}; leave out --temperature")
+            raise UsageError(
+                f"{store.name}: the files give no thermally populated initial states for --temperature to act on; "
+                "leave it out, or weight several runs with --combine boltzmann"
+            )
         return ThermalWeights()
     if temperature is None:
         temperature = initial.temperature
@@ -56,5 +58,5 @@ def thermal_weights(store: MomentStore, temperature: float | None) -> ThermalWei
         way_out = "" if initial.weights_fixed else "; --temperature sets another"
         text = f"f holds the populations of {len(listed)} initial states at {temperature:g} K{way_out}"
         notes.append(Message("populations", text))
-    columns = dict(zip(COLUMNS, (initial.of_rows, energy_ev, weight), strict=True))
+    columns = dict(zip(THERMAL_COLUMNS, (initial.of_rows, energy_ev, weight), strict=True))
     return ThermalWeights(1.0 if initial.weights_fixed else weight, temperature, columns, tuple(warnings), tuple(notes))

@@ -47,6 +47,7 @@ class Transitions:
     program: str | None = None
     method: str | None = None
     temperature: float | None = None
+    absorbers: int | None = None  # how many atoms' core holes the rows cover
 
     def __len__(self) -> int:
         return len(self.f)

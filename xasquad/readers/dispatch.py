@@ -67,14 +67,14 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
     if module != "hdf5" or store.provenance.program != "PySCF":
         for option, given in ("--frozen", options.frozen is not None), ("--triplets", options.triplets):
             if given:
-                yield f"{option} was not used; it describes the states of a PySCF checkpoint"
+                yield Message("unused-option", f"{option} was not used; it describes the states of a PySCF checkpoint")
     if not options.solve and (options.xc or options.tda or options.kernel or options.solve_range):
         yield Message("unused-option", "--xc, --tda, --kernel and --solve-range were not used; they belong to --solve")
     used = {Path(name) for name in store.provenance.files}
     explained = options.printed or has_code(store.warnings, "not-recomputed")
     for companion in map(Path, () if explained else options.companions):
         if companion not in used:
-            yield f"{companion} was not used; this run does not need it, or it does not fit"
+            yield Message("unused-file", f"{companion} was not used; this run does not need it, or it does not fit")
 
 
 def _emission(reader: ModuleType, source: Source, options: ReadOptions) -> MomentStore:

@@ -2,25 +2,31 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
-from xasquad.errors import InputError
 from xasquad.files.delimited import read_table
 from xasquad.files.json_document import load_json
 from xasquad.files.source import Source
 from xasquad.intensity.beam import describe_beam
+from xasquad.intensity.thermal import THERMAL_COLUMNS
 from xasquad.intensity.transitions import Transitions
+from xasquad.messages import Message
+from xasquad.moments.edges import GROUND, HIGHEST_VALENCE_EV, VALENCE, core_edges, core_rows, with_valence_rows
 from xasquad.moments.store import ALL_TERMS
 from xasquad.tables.cells import from_csv_cell, from_table_cell
-from xasquad.tables.layouts import SHARE_PREFIXES
-from xasquad.tables.writer import VERSION
-from xasquad.units import Array
+from xasquad.tables.layouts import COMPARISON_COLUMNS, SHARE_PREFIXES
+from xasquad.tables.writer import VERSIONS
+from xasquad.units import EV_PER_HARTREE, Array
 
+VERSION = VERSIONS["transitions"]
 REQUIRED = ("energy_ev", "f")
 _SIGNATURE = re.compile(r"xasquad-\w+/(\d{1,9}) \(xasquad [^)]*\) ?(.*)")
 _LARGEST_ENERGY_EV = 1e7
+_FACTS = ("level", "form", "process", "program", "method", "orientation")  # one value for each run
+_EXTRAS = (*SHARE_PREFIXES, *COMPARISON_COLUMNS, *THERMAL_COLUMNS)
 _BEAM_OPTIONS = ("--k", "--polarization", "--average-about")
 
 
@@ -72,15 +78,16 @@ def read_sticks(source: Source) -> list[Transitions]:
         raise source.error("an energy or a strength is impossibly large; check the columns and the decimal mark")
     texts = {
         name: _decoded(table.text(name), decode)
-        for name in ("source", "level", "form", "label", "hole", "edge", "pairs")
+        for name in ("source", "label", "hole", "edge", "pairs", *_FACTS)
         if table.has(name)
     }
     if version and "" in texts.get("level", ()):
         # A spreadsheet's row of totals would otherwise count as one more transition.
         row = texts["level"].index("") + 1
         raise source.error(f"row {row} has no level, so `compute` did not write it; remove the row")
-    optional = [f"f_{term}" for term in ALL_TERMS] + ["f_length", "ground_hartree"]
-    optional += [name for name in table.names if version and name.startswith(SHARE_PREFIXES)]
+    extras = [name for name in table.names if version and name.startswith(_EXTRAS)]
+    optional = [*(f"f_{term}" for term in ALL_TERMS), "f_length", "ground_hartree", "temperature_kelvin", "absorbers"]
+    optional += extras
     numbers = {name: table.numbers(name, allow_missing=True) for name in optional if table.has(name)}
     states = table.numbers("state") if version and table.has("state") else np.arange(1, len(f) + 1)
     if np.abs(states).max() > 1e15:
@@ -97,36 +104,67 @@ def read_sticks(source: Source) -> list[Transitions]:
     for (name, _), rows in groups.items():
         text = {column: tuple(cells[row] for row in rows) for column, cells in texts.items()}
         known = {column: values[rows] for column, values in numbers.items() if not np.isnan(values[rows]).all()}
-        levels = sorted(set(text.get("level", ("",))))
-        if len(levels) > 1:
-            raise InputError(source.name, f"the rows of {name} mix the levels {' and '.join(levels)}; keep to one")
-        edges = set(text.get("edge", ())) - {""}
-        unknown = int(np.isnan(f[rows]).sum())
-        runs.append(
-            Transitions(
-                source=name,
-                states=states[rows],
-                energy_ev=energy[rows],
-                f=f[rows],
-                level=levels[0] or None,
-                terms={term: known[f"f_{term}"] for term in ALL_TERMS if f"f_{term}" in known},
-                f_length=known.get("f_length"),
-                form=text.get("form", ("",))[0] or None,
-                labels=text.get("label"),
-                holes=text.get("hole"),
-                pairs=text.get("pairs"),
-                edge=min(edges) if len(edges) == 1 else None,
-                edges=text["edge"] if len(edges) > 1 else None,
-                orientation=describe_beam(*(setting(settings, option) for option in _BEAM_OPTIONS)),
-                ground_energy=float(np.nanmax(known["ground_hartree"])) if "ground_hartree" in known else None,
-                emission=setting(settings, "--emission") is not None,
-                extras={column: values for column, values in known.items() if column.startswith(SHARE_PREFIXES)},
-                warnings=(f"{unknown} rows have no f and are left out of the spectrum",) if unknown else (),
-                files=(source.name,),
-                settings=settings,
-            )
+        facts = {column: _one_value(source, name, column, text.get(column, ())) for column in _FACTS}
+        if facts["process"] not in (None, "absorption", "emission"):
+            raise source.error(f"the process {facts['process']!r} is neither absorption nor emission; correct it")
+        names = _edges(text.get("edge"), energy[rows])
+        edges, unknown = core_edges(names), int(np.isnan(f[rows]).sum())
+        lacking = Message("unknown-strengths", f"{unknown} rows have no f and are left out of the spectrum")
+        run = Transitions(
+            source=name,
+            states=states[rows],
+            energy_ev=energy[rows],
+            f=f[rows],
+            level=facts["level"],
+            terms={term: known[f"f_{term}"] for term in ALL_TERMS if f"f_{term}" in known},
+            f_length=known.get("f_length"),
+            form=facts["form"],
+            labels=text.get("label"),
+            holes=text.get("hole"),
+            pairs=text.get("pairs"),
+            edge=edges[0] if len(edges) == 1 else None,
+            edges=names if len(set(names)) > 1 else None,
+            orientation=facts["orientation"],
+            ground_energy=_largest(known.get("ground_hartree")),
+            emission=facts["process"] == "emission",
+            extras={column: values for column, values in known.items() if column in extras},
+            warnings=(lacking,) if unknown else (),
+            files=(source.name,),
+            settings=settings,
+            program=facts["program"],
+            method=facts["method"],
+            temperature=_largest(known.get("temperature_kelvin")),
+            absorbers=int(_largest(known.get("absorbers")) or 0) or None,
         )
+        runs.append(_from_version_1(run) if version == 1 else run)
     return runs
+
+
+def _one_value(source: Source, run: str, column: str, cells: tuple[str, ...]) -> str | None:
+    distinct = sorted(set(cells))
+    if len(distinct) > 1 and column in ("level", "process"):
+        raise source.error(f"the rows of {run} mix the {column}s {' and '.join(distinct)}; keep to one")
+    return " and ".join(filter(None, distinct)) or None
+
+
+def _largest(values: Array | None) -> float | None:
+    return None if values is None else float(np.nanmax(values))
+
+
+def _edges(stated: tuple[str, ...] | None, energy_ev: Array) -> tuple[str, ...]:
+    """Users' tables, and those of version 1, do not mark the valence rows beside core rows."""
+    stated = stated or ("",) * len(energy_ev)
+    core = core_rows(energy_ev / EV_PER_HARTREE)
+    # Without atoms to fit an edge to, a band at low energy may be valence states of a small basis.
+    if {VALENCE, GROUND} & set(stated) or not (np.abs(energy_ev[core]) > HIGHEST_VALENCE_EV).any():
+        return stated
+    return with_valence_rows(np.array(stated, dtype=object), energy_ev, core)
+
+
+def _from_version_1(run: Transitions) -> Transitions:
+    """Version 1 had no columns for the process and the beam, which only its recorded options tell."""
+    orientation = describe_beam(*(setting(run.settings, option) for option in _BEAM_OPTIONS))
+    return replace(run, orientation=orientation, emission=setting(run.settings, "--emission") is not None)
 
 
 def setting(settings: str, option: str) -> str | None:

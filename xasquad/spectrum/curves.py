@@ -7,6 +7,8 @@ import numpy as np
 
 from xasquad.errors import InputError, MissingDataError, UsageError
 from xasquad.files import limits
+from xasquad.messages import Message, first_of_each_code
+from xasquad.moments.edges import VALENCE
 from xasquad.spectrum.align import Alignment, align
 from xasquad.spectrum.broadening import broadened
 from xasquad.spectrum.measurement import Measurement
@@ -21,6 +23,7 @@ UNITS = {
     "Mb": (MEGABARN_EV, "Mb"),
     "molar": (MEGABARN_EV * 1e-18 * AVOGADRO / (1000 * np.log(10)), "L/(mol cm)"),
 }
+NORMALIZATIONS = ("max", "area")
 POINTS_PER_WIDTH = 20
 COARSEST_STEP = 0.25  # of the width
 NARROWEST_CORE_HOLE = 0.02  # eV
@@ -39,15 +42,25 @@ class Broadening:
     step: float | None = None
     unit: str = "f"
     normalize: str | None = None
-    top: float | None = None  # without a range: show only this much below the highest stick
+    top: float | None = None  # keep only the sticks this far below the highest, or within the range
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        for value, known in (self.unit, tuple(UNITS)), (self.normalize, NORMALIZATIONS):
+            if value is not None and value not in known:
+                raise UsageError(f"{value!r} is none of {', '.join(known)}")
 
     def line_shape(self, sticks: Sticks, factor: float = 1.0) -> LineShape:
-        """With the width, though not the lifetime, multiplied by `factor`."""
+        """For the sticks' first edge, with the width, though not the lifetime, multiplied by `factor`."""
         width = self.width if factor == 1 else (self.width or DEFAULT_WIDTH) * factor
         growth = self.growth
         if growth is not None and growth.energy is None:
             growth = replace(growth, energy=sticks.span[0] + self.shift)
         return LineShape.of(width, self.shape, self._lifetime(sticks), growth)
+
+    def line_shapes(self, sticks: Sticks) -> tuple[LineShape, ...]:
+        """One for each of the sticks' edges."""
+        return tuple(self.line_shape(replace(sticks, edges=(edge,))) for edge in sticks.edges)
 
     def narrowest(self) -> float:
         """A lower bound on the lines' width, known before any run is read."""
@@ -57,12 +70,13 @@ class Broadening:
     def _lifetime(self, sticks: Sticks) -> float:
         if not isinstance(self.lifetime, str):
             return self.lifetime or 0.0
-        edge = sticks.edges[0] if len(sticks.edges) == 1 else None
-        width = core_hole_width(edge) if edge else None
+        edge = sticks.edges[0]
+        width = 0.0 if edge == VALENCE else core_hole_width(edge) if edge else None
         if width is None:
-            found = " and ".join(name or "an unknown one" for name in sticks.edges)
-            cause = f"--lifetime auto needs one known absorption edge, and the rows have {found}"
-            raise MissingDataError(sticks.label, f"{cause}; give the width, such as --lifetime 1.25eV")
+            cause = f"no width is tabulated for {edge}" if edge else "the absorption edge of some rows is unknown"
+            raise MissingDataError(
+                sticks.label, f"--lifetime auto fails: {cause}; give the width, as --lifetime 1.25eV"
+            )
         return width
 
 
@@ -78,13 +92,21 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`sticks` are shifted. `factor` turned f per eV into `intensity`."""
+    """`sticks` are shifted. `factor` turned f per eV into `intensity`.
+
+    `shapes` has one for each of the sticks' edges, and `shape` is the first of them.
+    """
 
     sticks: Sticks
     shape: LineShape
     intensity: Array
     parts: Mapping[str, Array]
     factor: float
+    shapes: tuple[LineShape, ...]
+
+    def evaluated(self, energy_ev: Array, f: Array) -> Array:
+        """The intensity at other energies, of the strengths `f` (n,) in place of the sticks'."""
+        return self.factor * _broadened(energy_ev, self.sticks, f, self.shapes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +121,8 @@ class Spectrum:
     comparable: bool = False
     alignment: Alignment | None = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    scale: float = 1.0
 
     def measured_on_grid(self) -> Array:
         assert self.measured is not None
@@ -107,10 +131,25 @@ class Spectrum:
     def description(self) -> list[str]:
         """The level, width and shift, as a caption states them."""
         levels = dict.fromkeys(level for curve in self.curves for level in curve.sticks.levels)
-        shapes = dict.fromkeys(str(curve.shape) for curve in self.curves)
+        shapes = dict.fromkeys(text for curve in self.curves for text in _shape_texts(curve))
         beams = dict.fromkeys(each for curve in self.curves for each in curve.sticks.orientations)
         oriented = [beam or "isotropic" for beam in beams if any(beams)]
-        return [f"level {' and '.join(levels)}", f"shift {self.shift:+.2f} eV", *oriented, *shapes]
+        scale = [f"scale {self.scale:.4g}"] if self.scale != 1 else []
+        return [f"level {' and '.join(levels)}", f"shift {self.shift:+.2f} eV", *scale, *oriented, *shapes]
+
+    def provenance(self) -> list[str]:
+        """What the curves are, as `name: values` for each fact that is known."""
+        runs = [run for curve in self.curves for run in curve.sticks.runs]
+        facts: dict[str, list[str | None]] = {
+            "process": ["emission" if run.emission else "absorption" for run in runs],
+            "edge": [edge for curve in self.curves for edge in curve.sticks.edges],
+            "form": [run.form for run in runs],
+            "program": [run.program for run in runs],
+            "method": [run.method for run in runs],
+            "temperature": [f"{run.temperature:g} K" if run.temperature else None for run in runs],
+        }
+        known = {name: dict.fromkeys(filter(None, values)) for name, values in facts.items()}
+        return [f"{name}: {' and '.join(values)}" for name, values in known.items() if values]
 
     def fit_report(self) -> str | None:
         if (fit := self.alignment) is None:
@@ -121,9 +160,17 @@ class Spectrum:
         )
 
 
+def _shape_texts(curve: Curve) -> list[str]:
+    if len(set(curve.shapes)) == 1:
+        return [str(curve.shape)]
+    return [f"{edge}: {shape}" for edge, shape in zip(curve.sticks.edges, curve.shapes, strict=True)]
+
+
 def make_spectrum(spectra: Sequence[Sticks], how: Broadening, comparison: Comparison | None = None) -> Spectrum:
     """An alignment is fitted to the first spectrum, and moves and scales all alike."""
     scale, unit = UNITS[how.unit]
+    scale *= how.scale
+    spectra = [_near_top(sticks, how) for sticks in spectra]
     if how.unit != "f" and any(sticks.emission for sticks in spectra):
         raise UsageError("emission has no cross-section or absorptivity; leave out --unit")
     measured = comparison.measured if comparison else None
@@ -134,26 +181,24 @@ def make_spectrum(spectra: Sequence[Sticks], how: Broadening, comparison: Compar
             how = replace(how, width=DEFAULT_WIDTH)
         alignment = _aligned(spectra[0], how, comparison)
         warnings += alignment.warnings
-        how = replace(how, shift=alignment.shift, width=how.width and how.width * alignment.width_factor)
+        how = replace(how, scale=1.0, shift=alignment.shift, width=how.width and how.width * alignment.width_factor)
         scale, unit = alignment.scale, "units of the measurement"
-    shapes = [how.line_shape(sticks) for sticks in spectra]
-    shifted = [
-        replace(s, energy_ev=s.energy_ev + how.shift, span=(s.span[0] + how.shift, s.span[1] + how.shift))
-        for s in spectra
-    ]
+    shapes = [how.line_shapes(sticks) for sticks in spectra]
+    shifted = [sticks.shifted(how.shift) for sticks in spectra]
     grid = _grid(shifted, shapes, how, alignment, warnings)
     curves = []
-    for sticks, shape in zip(shifted, shapes, strict=True):
-        intensity = broadened(grid, sticks.energy_ev, sticks.f, shape)
+    for sticks, by_edge in zip(shifted, shapes, strict=True):
+        intensity = _broadened(grid, sticks, sticks.f, by_edge)
         factor = scale if alignment or not how.normalize else 1 / _size(sticks.label, grid, intensity, how.normalize)
-        parts = {name: factor * broadened(grid, sticks.energy_ev, part, shape) for name, part in sticks.parts.items()}
-        curves.append(Curve(sticks, shape, factor * intensity, parts, factor))
+        parts = {name: factor * _broadened(grid, sticks, part, by_edge) for name, part in sticks.parts.items()}
+        curves.append(Curve(sticks, by_edge[0], factor * intensity, parts, factor, by_edge))
     if measured is not None:
         inside = (measured.energy_ev >= grid[0]) & (measured.energy_ev <= grid[-1])
         if inside.sum() < 2:
             span = f"{measured.energy_ev[0]:.1f} to {measured.energy_ev[-1]:.1f} eV"
             cause = f"it covers {span}, outside the spectrum's {grid[0]:.1f} to {grid[-1]:.1f} eV"
-            warnings.append(f"{measured.label} is not shown: {cause}; use --align, --shift or --range")
+            text = f"{measured.label} is not shown: {cause}; use --align, --shift or --range"
+            warnings.append(Message("measurement-outside", text))
         elif how.normalize:
             size = _size(measured.label, measured.energy_ev[inside], measured.mu[inside], how.normalize)
             measured = replace(measured, mu=measured.mu / size)
@@ -162,9 +207,35 @@ def make_spectrum(spectra: Sequence[Sticks], how: Broadening, comparison: Compar
     if how.normalize:
         unit = "normalised to the maximum" if how.normalize == "max" else "normalised to the area, per eV"
     if len({level for sticks in spectra for level in sticks.levels}) > 1:
-        warnings.append("the runs are at different levels, which cannot be compared closely; ask for one with --level")
+        text = "the runs are at different levels, which cannot be compared closely; ask for one with --level"
+        warnings.append(Message("mixed-levels", text))
     comparable = bool(alignment or how.normalize)
-    return Spectrum(grid, tuple(curves), unit, how.shift, measured, comparable, alignment, tuple(warnings))
+    notes = first_of_each_code(note for sticks in spectra for note in sticks.notes)
+    applied = 1.0 if how.normalize else how.scale
+    return Spectrum(
+        grid, tuple(curves), unit, how.shift, measured, comparable, alignment, tuple(warnings), notes, applied
+    )
+
+
+def _near_top(sticks: Sticks, how: Broadening) -> Sticks:
+    """Without the lines below `top` and the range, whose tails would pass for intensity of the lines shown."""
+    if how.top is None:
+        return sticks
+    lowest = min(sticks.span[1] - how.top, how.range[0] - how.shift if how.range else np.inf)
+    kept = sticks.energy_ev >= lowest
+    if not sticks.f[~kept].any():
+        return sticks
+    text = f"the lines below {lowest + how.shift:.1f} eV are left out, with their tails; --top none keeps them"
+    return replace(sticks.select(kept), notes=(*sticks.notes, Message("below-top", text)))
+
+
+def _broadened(grid: Array, sticks: Sticks, f: Array, shapes: Sequence[LineShape]) -> Array:
+    """The curve of the strengths `f` at the sticks' energies, with a shape for each edge."""
+    curve = np.zeros(len(grid))
+    for shape in dict.fromkeys(shapes):
+        rows = np.array([each == shape for each in shapes])[sticks.edge_index]
+        curve += broadened(grid, sticks.energy_ev[rows], f[rows], shape)
+    return curve
 
 
 def _aligned(sticks: Sticks, how: Broadening, comparison: Comparison) -> Alignment:
@@ -201,20 +272,26 @@ def _round_step(step: float) -> float:
 
 
 def _grid(
-    spectra: Sequence[Sticks], shapes: Sequence[LineShape], how: Broadening, fit: Alignment | None, warnings: list[str]
+    spectra: Sequence[Sticks],
+    shapes: Sequence[Sequence[LineShape]],
+    how: Broadening,
+    fit: Alignment | None,
+    warnings: list[str],
 ) -> Array:
-    width = min(shape.width for shape in shapes)
+    width = min(shape.width for by_edge in shapes for shape in by_edge)
     step = how.step or _round_step(width / POINTS_PER_WIDTH)
     if how.range:
         low, high = how.range
         if not any(low - 3 * width < sticks.span[1] and sticks.span[0] < high + 3 * width for sticks in spectra):
             span = f"{min(s.span[0] for s in spectra):.1f} to {max(s.span[1] for s in spectra):.1f} eV"
-            warnings.append(f"the transitions lie from {span}, outside the range asked for; change that, or --shift")
+            text = f"the transitions lie from {span}, outside the range asked for; change that, or --shift"
+            warnings.append(Message("empty-range", text))
         if how.step is None:
             step = min(step, _round_step((high - low) / 20))
     else:
         ends = list(fit.window) if fit else []
-        for sticks, shape in zip(spectra, shapes, strict=True):
+        for sticks, by_edge in zip(spectra, shapes, strict=True):
+            shape = max(by_edge, key=lambda shape: shape.width)
             outermost = np.array(sticks.span)
             gaussian, lorentzian = shape.widened(shape.growth.added(outermost) if shape.growth else 0.0)
             margin = 4 * total_width(gaussian, lorentzian) + 6 * np.asarray(lorentzian)
@@ -228,8 +305,9 @@ def _grid(
             f"and {limits.GRID_POINTS}; change --range or --step"
         )
     if step > COARSEST_STEP * width * 1.001:
-        warnings.append(
+        text = (
             f"a step of {step:.3g} eV is too coarse for a width of {width:.3g} eV, so heights and areas will be off; "
             f"use --step {_round_step(width / 10):g} or less"
         )
+        warnings.append(Message("coarse-step", text))
     return np.asarray((low + step * np.arange(int(count))).round(10))

@@ -1,12 +1,16 @@
 """Stick spectra: of one run, split into parts, or of many runs together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from xasquad.errors import MissingDataError
 from xasquad.intensity.transitions import SHARED_HOLE, Transitions
+from xasquad.messages import Message, first_of_each_code
+from xasquad.moments.arrays import select_rows
+from xasquad.moments.edges import GROUND, VALENCE
 from xasquad.spectrum.broadening import LATTICE_PER_WIDTH, stencil
 from xasquad.units import Array
 
@@ -14,55 +18,138 @@ SPLITS = ("term", "atom", "character")
 REST = "rest"
 
 
+class RunFacts(NamedTuple):
+    """What a curve keeps of a run besides its lines. The fields are those of `Transitions`."""
+
+    level: str = "not stated"
+    form: str | None = None
+    emission: bool = False
+    orientation: str | None = None
+    program: str | None = None
+    method: str | None = None
+    temperature: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Sticks:
-    """Energies (eV) and strengths, with parts that add up to `f`.
+    """The lines of one curve, from one run or many: energies (eV) and strengths (n,), with parts that add up to `f`.
 
-    `details` describe each stick. `lattice` is None for true sticks; for a sum too large to keep, it is the
-    spacing of stand-ins that give the same curve. `span` is always that of the true sticks.
+    `runs` are the distinct kinds of run that they come from. `edges` are the distinct edges, None for an unknown one,
+    and `edge_index` (n,) points into them. `details` describe each stick. `lattice` is None for true sticks; for a
+    sum too large to keep, it is the spacing of stand-ins that give the same curve. `span` is always that of the
+    true sticks.
     """
 
     label: str
     energy_ev: Array
     f: Array
     span: tuple[float, float]
-    levels: tuple[str, ...]
+    runs: tuple[RunFacts, ...]
     edges: tuple[str | None, ...]
-    emission: bool = False
+    edge_index: Array
     parts: Mapping[str, Array] = field(default_factory=dict)
     details: tuple[str, ...] | None = None
     lattice: float | None = None
-    orientations: tuple[str | None, ...] = (None,)
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    absorbers: float | None = None  # how many atoms' absorption `f` stands for
+
+    @property
+    def levels(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(run.level for run in self.runs))
+
+    @property
+    def forms(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(run.form for run in self.runs if run.form))
+
+    @property
+    def orientations(self) -> tuple[str | None, ...]:
+        return tuple(dict.fromkeys(run.orientation for run in self.runs))
+
+    @property
+    def emission(self) -> bool:
+        return all(run.emission for run in self.runs)
 
     def scaled(self, factor: float) -> "Sticks":
-        return replace(self, f=self.f * factor, parts={name: part * factor for name, part in self.parts.items()})
+        parts = {name: part * factor for name, part in self.parts.items()}
+        return replace(self, f=self.f * factor, parts=parts, absorbers=self.absorbers and self.absorbers * factor)
+
+    def shifted(self, shift_ev: float) -> "Sticks":
+        return replace(
+            self, energy_ev=self.energy_ev + shift_ev, span=(self.span[0] + shift_ev, self.span[1] + shift_ev)
+        )
+
+    def select(self, chosen: Array) -> "Sticks":
+        """The sticks of a mask (n,), which must choose some."""
+        if chosen.all():
+            return self
+        some = select_rows(self, np.flatnonzero(chosen), "energy_ev", "f", "edge_index", "parts", "details")
+        used, index = np.unique(some.edge_index, return_inverse=True)
+        edges = tuple(self.edges[each] for each in used.tolist())
+        low, high = _span(some.energy_ev, some.f)
+        return replace(some, span=(max(low, self.span[0]), min(high, self.span[1])), edges=edges, edge_index=index)
+
+    def by_edge(self) -> Iterator["Sticks"]:
+        return (self.select(self.edge_index == index) for index in range(len(self.edges)))
 
 
-def sticks_of(transitions: Transitions, split: str | None = None, details: bool = False) -> Sticks:
-    """The transitions whose strength is known."""
-    known = ~np.isnan(transitions.f)
-    if not known.any():
+def _span(energy_ev: Array, f: Array) -> tuple[float, float]:
+    # Dark states and the zero-energy rows of spin-orbit tables would only stretch the default range.
+    bright = energy_ev[(f != 0) & (energy_ev != 0)] if (f * energy_ev).any() else energy_ev
+    return float(bright.min()), float(bright.max())
+
+
+def sticks_of(
+    transitions: Transitions, split: str | None = None, details: bool = False, window: tuple[float, float] | None = None
+) -> Sticks:
+    """The transitions that make the spectrum.
+
+    Args:
+        split: one of SPLITS, for the parts.
+        details: describe each stick in words.
+        window: the energies (eV) that will be shown. Valence rows beside core rows count only if some lie in it.
+    """
+    names = np.array(transitions.edges or (transitions.edge or "",) * len(transitions), dtype=object)
+    shown, notes = _rows_shown(transitions, names, window)
+    if not shown.any():
         raise MissingDataError(transitions.source, "no transition has a strength; give a table with values of f")
-    energy, f = transitions.energy_ev[known], transitions.f[known]
-    parts = {name: np.nan_to_num(part[known]) for name, part in _parts(transitions, split).items()}
+    energy, f = transitions.energy_ev[shown], transitions.f[shown]
+    parts = {name: np.nan_to_num(part[shown]) for name, part in _parts(transitions, split).items()}
     rest = f - sum(parts.values())
     if split and np.abs(rest).max() > 1e-7 * np.abs(f).max():
         parts[REST] = rest
-    # Dark states and the zero-energy rows of spin-orbit tables would only stretch the default range.
-    bright = energy[(np.abs(f) > 0) & (energy != 0)] if (f * energy).any() else energy
+    # A dark row of no known edge, as of a spin-forbidden state, needs no width of its own.
+    names = np.where((names[shown] == "") & (f == 0), next(filter(None, names[shown]), ""), names[shown])
+    edges = {name: index for index, name in enumerate(dict.fromkeys(names.tolist()))}
+    facts = RunFacts(*(getattr(transitions, name) for name in RunFacts._fields))
     return Sticks(
         label=transitions.source,
         energy_ev=energy,
         f=f,
-        span=(float(bright.min()), float(bright.max())),
-        levels=(transitions.level or "not stated",),
-        edges=tuple(filter(None, dict.fromkeys(transitions.edges or ()))) or (transitions.edge,),
-        emission=transitions.emission,
+        span=_span(energy, f),
+        runs=(facts._replace(level=facts.level or RunFacts().level),),
+        edges=tuple(name or None for name in edges),
+        edge_index=np.array([edges[name] for name in names.tolist()]),
         parts=parts,
-        details=tuple(_describe(transitions, row) for row in np.flatnonzero(known).tolist()) if details else None,
-        orientations=(transitions.orientation,),
+        details=tuple(_describe(transitions, row) for row in np.flatnonzero(shown).tolist()) if details else None,
+        notes=notes,
+        absorbers=transitions.absorbers,
     )
+
+
+def _rows_shown(
+    transitions: Transitions, edges: Array, window: tuple[float, float] | None
+) -> tuple[Array, tuple[Message, ...]]:
+    """A mask of the rows, and a note on those that are left out."""
+    energy, valence, ground = transitions.energy_ev, edges == VALENCE, edges == GROUND
+    wanted = window is not None and ((energy[valence] >= window[0]) & (energy[valence] <= window[1])).any()
+    dropped = ground if wanted or (valence | ground).all() else ground | valence
+    kinds = {"valence rows": dropped & valence, "rows within the ground multiplet": ground}
+    listed = " and ".join(f"{np.count_nonzero(rows)} {name}" for name, rows in kinds.items() if rows.any())
+    text = f"the spectrum of {transitions.source} leaves out {listed}"
+    if (dropped & valence).any():
+        text += f"; a --range that starts below {energy[valence].max():.1f} eV shows the valence rows too"
+    return ~dropped & ~np.isnan(transitions.f), (Message("core-rows-only", text),) if listed else ()
 
 
 def _parts(transitions: Transitions, split: str | None) -> dict[str, Array]:
@@ -114,30 +201,41 @@ def joined(label: str, many: Sequence[Sticks]) -> Sticks:
     """All sticks as one spectrum."""
     names = dict.fromkeys(name for sticks in many for name in sticks.parts)
     described = all(sticks.details is not None for sticks in many)
+    counts = [sticks.absorbers for sticks in many if sticks.absorbers is not None]
+    edges = tuple(dict.fromkeys(edge for sticks in many for edge in sticks.edges))
     return Sticks(
         label=label,
         energy_ev=np.concatenate([sticks.energy_ev for sticks in many]),
         f=np.concatenate([sticks.f for sticks in many]),
         span=(min(sticks.span[0] for sticks in many), max(sticks.span[1] for sticks in many)),
-        levels=tuple(dict.fromkeys(level for sticks in many for level in sticks.levels)),
-        edges=tuple(dict.fromkeys(edge for sticks in many for edge in sticks.edges)),
-        emission=all(sticks.emission for sticks in many),
+        runs=tuple(dict.fromkeys(run for sticks in many for run in sticks.runs)),
+        edges=edges,
+        edge_index=np.concatenate([np.array([edges.index(edge) for edge in s.edges])[s.edge_index] for s in many]),
         parts={name: np.concatenate([s.parts.get(name, np.zeros(len(s.f))) for s in many]) for name in names},
         details=tuple(text for sticks in many for text in sticks.details or ()) if described else None,
         lattice=next((sticks.lattice for sticks in many if sticks.lattice), None),
-        orientations=tuple(dict.fromkeys(each for sticks in many for each in sticks.orientations)),
+        notes=first_of_each_code(note for sticks in many for note in sticks.notes),
+        absorbers=sum(counts) if len(counts) == len(many) else None,
     )
 
 
 def condensed(sticks: Sticks, width: float) -> Sticks:
-    """Stand-ins on a lattice, whose number depends on the span alone, for lines of at least that width."""
-    step = width / LATTICE_PER_WIDTH
+    """Stand-ins on a lattice, whose number depends on the span alone, for lines of at least that width (eV)."""
+    step, count = width / LATTICE_PER_WIDTH, len(sticks.edges)
     points, weights = stencil(sticks.energy_ev / step)
     used = np.abs(weights) > 1e-9  # sticks that are on the lattice already must not spread further
-    kept, index = np.unique(points[used], return_inverse=True)
+    # Each edge keeps a lattice of its own, since its lines may get their own width.
+    kept, index = np.unique((points * count + sticks.edge_index[:, None])[used], return_inverse=True)
 
     def gathered(values: Array) -> Array:
         return np.bincount(index, (weights * values[:, None])[used], len(kept))
 
-    parts = {name: gathered(part) for name, part in sticks.parts.items()}
-    return replace(sticks, energy_ev=kept * step, f=gathered(sticks.f), parts=parts, details=None, lattice=step)
+    return replace(
+        sticks,
+        energy_ev=kept // count * step,
+        f=gathered(sticks.f),
+        edge_index=kept % count,
+        parts={name: gathered(part) for name, part in sticks.parts.items()},
+        details=None,
+        lattice=step,
+    )

@@ -1,8 +1,9 @@
 """The columns of the tables that `compute` and `spectrum` write."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from xasquad.intensity.thermal import THERMAL_COLUMNS
 from xasquad.intensity.transitions import Transitions
 from xasquad.moments.store import ALL_TERMS, TERMS
 from xasquad.tables.writer import Column
@@ -14,8 +15,11 @@ COMPARISON_COLUMNS = ("f_second_order", "f_exact", "truncation_error")
 SHARE_PREFIXES = ("hole_", "share_")
 
 
-def transition_columns(oriented: bool, compare_exact: bool) -> list[str]:
-    """The columns depend on the options alone, so that rows of many runs can stream under one header."""
+def transition_columns(oriented: bool, compare_exact: bool, shares: Sequence[str] | None = None) -> list[str]:
+    """The columns depend on the options alone, so that rows of many runs can stream under one header.
+
+    Only an assignment's `shares` depend on the runs.
+    """
     return [
         *("source", "state", "energy_ev", "f", "level"),
         *(f"f_{name}" for name in TERMS),
@@ -23,6 +27,9 @@ def transition_columns(oriented: bool, compare_exact: bool) -> list[str]:
         *(f"f_{name}" for name in ALL_TERMS[len(TERMS) :] if oriented),
         *(COMPARISON_COLUMNS if compare_exact else ()),
         *("form", "label", "hole", "edge", "ground_hartree"),
+        *(() if shares is None else ("pairs", "population", *shares)),
+        *("process", "program", "method", "absorbers", *THERMAL_COLUMNS, "temperature_kelvin"),
+        *(("orientation",) if oriented else ()),
     ]
 
 
@@ -41,6 +48,12 @@ def transition_block(transitions: Transitions) -> dict[str, Column]:
         "edge": transitions.edges or transitions.edge,
         "ground_hartree": transitions.ground_energy,
         "pairs": transitions.pairs,
+        "process": "emission" if transitions.emission else "absorption",
+        "program": transitions.program,
+        "method": transitions.method,
+        "absorbers": transitions.absorbers,
+        "temperature_kelvin": transitions.temperature,
+        "orientation": transitions.orientation,
         **transitions.extras,
     }
 

@@ -11,11 +11,15 @@ from xasquad.version import __version__
 
 FORMATS = ("table", "csv", "json")
 VERSION = 1
+# The kinds of table whose format has moved on.
+VERSIONS = {"transitions": 2}
 ROWS_AT_ONCE = 4096
 # A column of a block: numbers, texts, one value for all rows, or None if unknown.
 Column = Array | Sequence[str] | str | float | None
-TEXT_COLUMNS = frozenset({"source", "level", "label", "hole", "edge", "form", "pairs", "origin", "population", "part"})
-WHOLE_COLUMNS = frozenset({"state", "count"})
+TEXT_COLUMNS = frozenset(
+    {"source", "level", "label", "hole", "edge", "form", "pairs", "origin", "population", "part"}
+) | {"process", "program", "method", "orientation"}
+WHOLE_COLUMNS = frozenset({"state", "count", "initial_state", "absorbers"})
 
 
 def _layout(name: str) -> tuple[str, int]:
@@ -24,14 +28,14 @@ def _layout(name: str) -> tuple[str, int]:
         return ".0f", 5
     if name.endswith("_hartree"):
         return ".9f", 16
-    if name.endswith(("_ev", "_angstrom", "_deg")):
+    if name.endswith(("_ev", "_angstrom", "_deg", "_kelvin")):
         return ".6f", 13
     return ".8e", 15
 
 
 def signature(kind: str, settings: str) -> str:
     """`xasquad-transitions/1 (xasquad 0.1.0) --level exact`: the format, its version, and the options."""
-    return f"xasquad-{kind}/{VERSION} (xasquad {__version__}) {settings}".rstrip()
+    return f"xasquad-{kind}/{VERSIONS.get(kind, VERSION)} (xasquad {__version__}) {settings}".rstrip()
 
 
 class TableWriter:
@@ -82,7 +86,8 @@ class TableWriter:
             return self._cells(name, one, slice(0, 1)) * int(rows.stop - rows.start)
         if name in TEXT_COLUMNS:
             encode = {"table": table_cell, "csv": csv_cell}.get(self._style, lambda text: json.dumps(text or None))
-            return [encode(text) for text in column[rows]]
+            encoded = {text: encode(text or "") for text in set(column[rows])}
+            return [encoded[text] for text in column[rows]]
         values = (np.asarray(column[rows], dtype=float) + 0.0).tolist()  # + 0.0 turns −0 into 0
         if self._style == "table":
             return list(map(f"{{:{_layout(name)[0]}}}".format, values))
@@ -109,6 +114,6 @@ class TableWriter:
     def _as_json(self, cells: list[list[str]]) -> str:
         keys = [f"{json.dumps(name)}: " for name in self._columns]
         rows = ("{" + ", ".join(map(str.__add__, keys, row)) + "}" for row in zip(*cells, strict=True))
-        head = {"format": f"xasquad-{self._kind}", "version": VERSION, "xasquad": __version__}
+        head = {"format": f"xasquad-{self._kind}", "version": VERSIONS.get(self._kind, VERSION), "xasquad": __version__}
         opening = json.dumps(head | {"settings": self._settings, "comments": self._comments})[:-1] + ', "rows": [\n'
         return (",\n" if self._started else opening) + ",\n".join(rows)

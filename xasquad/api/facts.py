@@ -1,0 +1,60 @@
+"""What a run holds."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from xasquad.intensity.calculator import Calculator, Request
+from xasquad.intensity.choice import NEEDS
+from xasquad.moments.store import LEVELS, MomentStore
+from xasquad.units import EV_PER_HARTREE
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    """The lines of `xasquad info`, in words. `levels` are those that `compute` can give."""
+
+    program: str
+    method: str | None
+    files: tuple[str, ...]
+    atoms: str | None
+    states: str
+    absorber: str
+    tensors: str
+    printed: tuple[str, ...]
+    default_level: str | None
+    levels: tuple[str, ...]
+    not_available: tuple[str, ...]
+    to_get_more: tuple[str, ...]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    edges: str | None
+
+
+def info(store: MomentStore) -> RunInfo:
+    """What a run holds, which levels it allows, and the keyword or file that would give more."""
+    calculator = Calculator(store, Request())
+    atoms, energy = store.atoms, store.states.energy * EV_PER_HARTREE
+    allowed = tuple(level for level in LEVELS if calculator.allows(level))
+    result = calculator.transitions(None) if allowed else None
+    formula = Counter(atoms.symbol(index) for index in range(len(atoms))) if atoms else {}
+    kind = ("spin-orbit " if store.spin_orbit else "") + ("emission lines" if store.emission else "transitions")
+    tensors = [name.replace("_", " ") for name, _ in store.tensors.items()] if store.tensors else []
+    how = "recomputed from orbitals and amplitudes" if store.recomputed else "as given"
+    rows = Counter(name or "unknown" for name in calculator.absorber.edges or ())
+    return RunInfo(
+        program=store.provenance.title,
+        method=store.provenance.method,
+        files=store.provenance.files,
+        atoms=" ".join(f"{symbol}{count}" if count > 1 else symbol for symbol, count in formula.items()) or None,
+        states=f"{len(energy)} {kind}, {energy.min():.3f} to {energy.max():.3f} eV",
+        absorber=calculator.absorber.description,
+        tensors=f"{how}: {', '.join(tensors)}" if tensors else "none",
+        printed=tuple(f"{column.description} [{column.level}, {column.form} form]" for column in store.strengths),
+        default_level=result.level if result else None,
+        levels=allowed,
+        not_available=tuple(f"{level}: needs {NEEDS[level]}" for level in LEVELS if level not in allowed),
+        to_get_more=store.advice,
+        warnings=result.warnings if result else store.warnings,
+        notes=store.notes,
+        edges=", ".join(f"{name} ({count})" for name, count in rows.items()) or None,
+    )
