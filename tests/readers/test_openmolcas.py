@@ -15,6 +15,7 @@ from support import corpus, expected
 import xasquad
 from xasquad.errors import InputError, MissingDataError, XasquadError
 from xasquad.files.source import Source
+from xasquad.messages import has_code
 from xasquad.moments.store import UNUSABLE
 from xasquad.moments.tensors import shift_origin
 from xasquad.readers.common import UNFINISHED
@@ -186,22 +187,34 @@ def test_degenerate_initial_states_are_averaged():
     rows = [float(f) for f in re.findall(rb"\n +[12] +[3-7] +(\S+)", table)]
     assert len(store.states) == len(rows) == 10
     assert xasquad.compute(store, "dipole").f.sum() == pytest.approx(sum(rows) / 2)
-    assert "2 initial states" in store.notes[0]
+    assert store.initial_states.of_rows.tolist() == [1] * 5 + [2] * 5
 
 
-def test_low_spin_orbit_states_have_boltzmann_weights():
+@pytest.mark.parametrize(("given_kelvin", "kelvin"), [(None, 300), (4, 4), (77, 77)])
+def test_low_spin_orbit_states_have_boltzmann_weights(given_kelvin, kelvin):
     store = xasquad.read(run("hs_radical_spinorbit"), printed=True)
-    upper = np.exp(-(396.13772085426541 - 396.13623729031627) * 219474.63 / (0.6950348 * 300))
+    upper = np.exp(-(396.13772085426541 - 396.13623729031627) * 219474.63 / (0.6950348 * kelvin))
     row = store.states.labels.index("1->5")
     assert len(store.states) == 4 * 14
-    assert column(store, "exact").f[row] == pytest.approx(4.20978287e-3 / (2 + 2 * upper))
+    assert column(store, "exact").f[row] == 4.20978287e-3
+    assert xasquad.compute(store, temperature=given_kelvin).f[row] == pytest.approx(4.20978287e-3 / (2 + 2 * upper))
+
+
+def test_states_that_only_a_hot_sample_populates_are_missed_with_a_warning():
+    store = from_text(TEXT.replace(b"-307.431152", b"-398.700000"), spin_free=True)
+    assert store.initial_states.numbers.tolist() == [1, 2]
+    assert not has_code(xasquad.compute(store).warnings, "missing-population")
+    assert has_code(xasquad.compute(store, temperature=3000).warnings, "missing-population")
 
 
 def test_an_initial_state_outside_subsets_is_reported():
     text = re.sub(rb"\n {9}2 +[3-7] {6}[^\n]*", b"", content("hs_radical_spinorbit"))
     store = from_text(text, spin_free=True)
     assert sorted(store.states.labels) == ["1->3", "1->4", "1->5", "1->6", "1->7"]
-    assert "50.0% of the population" in store.warnings[0]
+    result = xasquad.compute(store)
+    assert has_code(result.warnings, "missing-population") and has_code(result.notes, "initial-state-left-out")
+    whole = from_text(content("hs_radical_spinorbit"), spin_free=True)
+    assert result.f.sum() == pytest.approx(xasquad.compute(whole).f.sum(), rel=1e-5)
 
 
 def test_the_last_of_several_steps_is_read_and_job_picks_another():
@@ -219,7 +232,7 @@ def test_an_unfinished_step_gives_way_to_a_finished_one():
 @pytest.mark.parametrize(
     ("end", "message"),
     [
-        (b"Start Module: rassi", "no excited states"),
+        (b"Start Module: rassi", "no step of &RASSI was found"),
         (b"HAMILTONIAN MATRIX FOR THE ORIGINAL", "stops before it lists its states"),
         (b"++ Dipole transition strengths", "stops before it prints the strengths"),
         (b"908226E-03", r"line \d+: a table of strengths stops after 2 rows"),
@@ -234,6 +247,20 @@ def test_a_job_that_was_killed(end, message):
     else:
         with pytest.raises(InputError, match=message):
             from_text(text)
+
+
+def test_a_finished_job_is_not_asked_whether_it_finished():
+    with pytest.raises(InputError, match="stops after 2 rows, although the job goes on"):
+        from_text(TEXT.replace(b"\n         1    4 ", b"\nsrun: a message\n         1    4 ", 1))
+    failed = TEXT[: TEXT.index(b"++ Dipole")] + b"--- Stop Module: rassi at noon /rc=_RC_MEMORY_ERROR_ ---\n"
+    with pytest.raises(InputError, match="it reports a failure"):
+        from_text(failed)
+
+
+def test_the_advice_names_only_what_the_run_lacks():
+    assert "add TRD1" not in from_text(TEXT).advice[0] and "--with" in from_text(TEXT).advice[0]
+    assert "leave out --printed" in xasquad.read(SAMPLE, printed=True).advice[0]
+    assert "add TRD1" in from_text(TEXT.replace(b"TRD1", b"")).advice[0]
 
 
 def test_a_matrix_that_is_cut_short_is_reported():
@@ -254,6 +281,68 @@ def test_an_exponent_without_its_letter():
 
 def test_a_label_is_read_as_an_element_that_has_a_basis():
     assert from_text(TEXT.replace(b" H2 ", b" HO2")).atoms.numbers.tolist() == [16, 1, 1]
+
+
+def test_ghosts_embedding_centres_and_core_potentials_are_no_absorbers():
+    """Two embedding centres and a ghost are labelled as sulfur. RASSCF's list of atoms leaves out the first two."""
+    for store in (from_text(content("h2s_embedded")), xasquad.read(run("h2s_embedded", ".rassi.h5"), printed=True)):
+        assert (store.atoms.numbers.tolist(), store.atoms.coreless) == ([12, 12, 16, 1, 1, 16, 12], (0, 1, 5, 6))
+        assert xasquad.compute(store).holes == ("S3", "S3")
+    assert xasquad.compute(xasquad.read(run("h2s_embedded"))).level == "second-order"
+
+
+def test_without_the_input_an_element_has_no_core_if_none_of_its_basis_sets_has():
+    assert from_text(content("h2s_embedded").replace(b"Input file", b"")).atoms.coreless == (6,)
+
+
+@pytest.mark.parametrize("form", ["length", "velocity"])
+@pytest.mark.parametrize(
+    "beam",
+    [
+        {"k": "z", "polarization": "x"},
+        {"k": "1,0,1", "polarization": "y"},
+        {"k": "y", "polarization": "unpolarized"},
+        {"k": "1,0,1", "polarization": "1,0,-1", "average_about": "z"},
+    ],
+)
+def test_einstein_coefficients_give_the_oriented_strengths_of_the_densities(beam, form):
+    printed = from_text(without_table(TEXT, b"Matrix elements"))
+    expected_f = xasquad.compute(xasquad.read(SAMPLE), "dipole", dipole=form, **beam).f
+    assert printed.tensors is None
+    assert_allclose(xasquad.compute(printed, dipole=form, **beam).f, expected_f, rtol=1e-6, atol=1e-14)
+
+
+def test_strengths_along_the_axes_do_not_settle_another_direction():
+    with pytest.raises(MissingDataError, match="along x, y and z"):
+        xasquad.compute(from_text(without_table(TEXT, b"Matrix elements")), k="z", polarization="1,1,0")
+
+
+@pytest.mark.parametrize("polarization", ["1,1,0", "left"])
+@pytest.mark.parametrize("spin_free", [False, True])
+def test_printed_dipole_vectors_give_any_orientation(spin_free, polarization):
+    """TRDC prints complex vectors with three digits, and TRDI real ones with nine."""
+    stores = [xasquad.read(run("hs_radical_vectors"), spin_free=spin_free, printed=flag) for flag in (True, False)]
+    printed, full = (xasquad.compute(s, "dipole", dipole="length", k="z", polarization=polarization).f for s in stores)
+    assert stores[1].recomputed
+    assert_allclose(printed, full, atol=(1e-7 if spin_free else 5e-3) * full.max())
+
+
+def test_the_second_order_sum_stands_for_both_squares_where_it_has_no_cross_terms():
+    """Without QIALL, only the sum is printed. SEWARD says where its origin is."""
+    text = without_table(content("h2s_cartesian"), b"Matrix elements")
+    apart = column(xasquad.read(run("h2s_cartesian"), printed=True), "truncated")
+    summed = column(from_text(without_table(text, b"(Quadrupole|Magnetic-Dipole)")), "truncated")
+    assert_allclose(summed.f, apart.f, rtol=1e-8)
+    assert_allclose(summed.origin, apart.origin, atol=1e-4)
+
+
+def test_a_sum_with_cross_terms_is_not_used_and_lost_lines_are_reported():
+    text = without_table(TEXT, b"(Matrix elements|Quadrupole|Magnetic-Dipole|Isotropic)")
+    assert (xasquad.compute(from_text(text)).level, from_text(text).warnings) == ("dipole", ())
+    weak = from_text(text.replace(b"3.32554923E-03", b"3.32554923E-07").replace(b"5.14908226E-03", b"5.14908226E-07"))
+    pre_edge = from_text(re.sub(rb"(1 +2 +)-(3\.49\d+E-05)", rb"\1 \2", text.replace(b"E-03", b"E-07")))
+    assert weak.warnings == ()
+    assert has_code(pre_edge.warnings, "quadrupole-lines-lost")
 
 
 def test_text_alone_imports_neither_h5py_nor_pyscf():

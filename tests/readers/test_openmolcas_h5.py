@@ -19,7 +19,7 @@ from xasquad.readers.openmolcas import h5
 from xasquad.readers.openmolcas.contraction import contract
 from xasquad.readers.openmolcas.rassi_file import DENSITIES, SPIN_DENSITIES, open_rassi
 from xasquad.readers.openmolcas.spin import spin_factors
-from xasquad.readers.openmolcas.transitions import Transitions
+from xasquad.readers.openmolcas.states import StatePairs
 from xasquad.readers.options import ReadOptions
 from xasquad.units import C
 
@@ -133,7 +133,7 @@ def test_the_magnetic_moments_of_a_doublet_pi_state(opened):
     """L + 2S along the bond is ±2 in the lower level, Ω = 3/2, and 0 in the upper, Ω = 1/2."""
     initial, final = np.indices((4, 4)).reshape(2, -1)
     sulfur, hydrogen = opened.atoms.positions
-    tensors, _ = contract(opened, Transitions(opened.levels, initial, final, np.ones(16)), sulfur)
+    tensors, _ = contract(opened, StatePairs(opened.eigenstates, initial, final), sulfur)
     moment = 2j * C * tensors.magnetic_dipole.reshape(4, 4, 3) @ (hydrogen - sulfur) / np.linalg.norm(hydrogen - sulfur)
     assert_allclose(np.linalg.eigvalsh(moment[:2, :2]), [-2, 2], atol=1e-3)
     assert_allclose(moment[2:, 2:], 0, atol=1e-3)
@@ -147,7 +147,7 @@ def test_the_spin_factors_rebuild_the_spin_orbit_hamiltonian(opened):
         for a, bra in enumerate(spins)
     ]
     hamiltonian = -1j * np.block(blocks) + np.diag(np.repeat(opened.spin_free.energy, spins))
-    vectors, energy = opened.eigenvectors, opened.levels.energy
+    vectors, energy = opened.eigenvectors, opened.eigenstates.energy
     difference = vectors.conj().T @ hamiltonian @ vectors - np.diag(energy)
     assert np.abs(np.block(blocks)).max() > 1e-5
     assert_allclose(difference - difference[0, 0] * np.eye(len(energy)), 0, atol=1e-9)
@@ -155,7 +155,7 @@ def test_the_spin_factors_rebuild_the_spin_orbit_hamiltonian(opened):
 
 @pytest.mark.parametrize("opened", SPIN_ORBIT, indirect=True)
 def test_moments_with_their_spin_part_obey_the_origin_shifts(opened):
-    transitions = h5.stored_transitions(opened)
+    transitions = h5.stored_pairs(opened)
     near, far = opened.atoms.positions[0], np.array([11.0, -9.0, 12.0])
     (here, with_spin), (there, _) = contract(opened, transitions, near), contract(opened, transitions, far)
     assert with_spin
@@ -178,7 +178,8 @@ def test_the_h5_alone_gives_the_same_rows(name):
 @pytest.mark.parametrize("name", ["hs_radical_spinorbit", "h2s_triplet_spinorbit"])
 def test_open_shell_initial_states_against_tint(name, spin_free):
     store = xasquad.read(run(name), spin_free=spin_free)
-    f, tint = second_order(run(name), spin_free=spin_free).f, column(store, "exact").f
+    result = second_order(run(name), spin_free=spin_free)
+    f, tint = result.f, column(store, "exact").f * result.extras.get("weight", 1)
     assert_allclose(f, tint, rtol=0.01, atol=3e-8)
     assert f.sum() == pytest.approx(tint.sum(), rel=3e-4 if spin_free else 3e-3)
 
@@ -206,7 +207,7 @@ def test_an_initial_state_whose_densities_were_not_written_is_reported(tmp_path)
         file[DENSITIES][1, 2:] = file[DENSITIES][0, 1] = 0
     store = xasquad.read(tmp_path / "run.rassi.h5", spin_free=True)
     assert {label.partition("->")[0] for label in store.states.labels} == {"1"}
-    assert "SUBSets" in store.warnings[0]
+    assert "SUBSets" in store.notes[0]
 
 
 @pytest.mark.parametrize(

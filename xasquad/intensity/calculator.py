@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
-from xasquad.intensity import choice
+from xasquad.intensity import axes, choice
 from xasquad.intensity.beam import Beam, Vector, describe_beam, is_fixed_in_frame, make_beam, parse_numbers
 from xasquad.intensity.cautions import cautions
 from xasquad.intensity.coarse_dipoles import sharpened
@@ -133,6 +133,8 @@ class Calculator:
     def require(self, level: str, beam: Beam | None) -> Strengths:
         store = self.store
         column = self.at(level, beam)
+        if column is None and level == "dipole" and beam is not None and axes.has_axes(store):
+            raise MissingDataError(store.name, axes.ONLY_ALONG_AXES)
         if column is None:
             sample = "" if beam is None else " for an oriented sample"
             way_out = choice.way_to_more(store)

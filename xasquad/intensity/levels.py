@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xasquad.intensity.axes import from_axes
 from xasquad.intensity.beam import Beam
 from xasquad.intensity.multipole import adjusting_shifts, multipole_terms
 from xasquad.moments.store import FORMS, MomentStore, Strengths
@@ -90,6 +91,7 @@ def candidates(
         for column in store.strengths
         if column.level == level and _fits(column, beam)
     ]
+    found += from_axes(store, beam) if level == "dipole" and beam is not None else ()
     forms = RECIPES[level][1] if level in RECIPES else ()
     found += filter(None, (from_tensors(store, level, form, origin, centre, beam) for form in forms))
     found = [column for column in found if not np.isnan(column.f).all()]

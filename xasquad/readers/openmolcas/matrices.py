@@ -6,7 +6,7 @@ OMQ is never read, since its integrals are wrong. Neither is the trace of MLTPV 
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, islice, permutations, takewhile
+from itertools import combinations_with_replacement, permutations
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from xasquad.files.numbers import floats
 from xasquad.files.source import Source
 from xasquad.moments.arrays import per_state
 from xasquad.moments.tensors import Tensors, shift_origin
-from xasquad.readers.openmolcas.output import Step
-from xasquad.readers.openmolcas.transitions import Transitions
+from xasquad.readers.endings import broken_off
+from xasquad.readers.openmolcas.output import MODULE_END, Step
+from xasquad.readers.openmolcas.states import StatePairs
 from xasquad.units import Array, C
 
 # Label: the tensor, its rank, and its factor. The velocity forms are divided by the energy as well.
@@ -35,7 +36,6 @@ MOVED_BY = {
     "magnetic_dipole": ("velocity_dipole",),
 }
 RELATIVE_STEP = 1e-9  # ten significant digits
-_REQUEST = re.compile(rf"({'|'.join(OPERATORS)}) ([0-9]{{1,2}}) \((?:HERM|ANTI)SING\)")
 _HEADER = re.compile(r"PROPERTY: (.{1,12}?) +COMPONENT: *([0-9]{1,4})\s*$")
 
 
@@ -64,14 +64,6 @@ def find_matrices(source: Source, step: Step) -> dict[str, dict[int, int]]:
     return headers
 
 
-def requested_components(source: Source, step: Step) -> set[tuple[str, int]]:
-    """`MLTPL  1   2 (HERMSING)`. Those that the point group makes zero are listed here, but have no matrix."""
-    start = source.find(b"UNLESS ZERO BY SYMMETRY", step.start, step.end)
-    lines = (line for _, line in source.lines(start, step.end) if line.strip()) if start >= 0 else ()
-    listed = " ".join(" ".join(takewhile(lambda line: "(" in line, islice(lines, 1, None))).split())
-    return {(label, int(number)) for label, number in _REQUEST.findall(listed)}
-
-
 def read_origin(source: Source, header: int) -> Array:
     """ORIGIN:   0.000000000E+00  1.234567890E+00  0.000000000E+00"""
     offset = source.find(b"\n", header) + 1
@@ -81,7 +73,7 @@ def read_origin(source: Source, header: int) -> Array:
     except ValueError:
         origin = []
     if name.strip() != "ORIGIN" or len(origin) != 3 or max(map(abs, origin)) > 1e8 or source.ends_in_mid_line(offset):
-        raise source.error("a property matrix has no readable origin; did the job finish?", header)
+        raise broken_off(source, "a property matrix has no readable origin", header, MODULE_END)
     return np.array(origin)
 
 
@@ -133,7 +125,7 @@ def _component(source: Source, header: int, count: int, initial: Collection[int]
                     if not wanted:
                         break
         if wanted or source.ends_in_mid_line(offset):
-            raise source.error(f"a property matrix stops after {done} of {count} columns; did the job finish?", offset)
+            raise broken_off(source, f"a property matrix stops after {done} of {count} columns", offset, MODULE_END)
         done += len(columns)
     return rows
 
@@ -148,12 +140,12 @@ def _values(source: Source, text: str, offset: int) -> list[float]:
     return values
 
 
-def tensors(matrices: Mapping[str, Matrix], transitions: Transitions) -> Tensors | None:
+def tensors(matrices: Mapping[str, Matrix], pairs: StatePairs) -> Tensors | None:
     """All moments about one origin. The velocity quadrupole is traceless, which changes no intensity."""
     if not matrices:
         return None
-    energy = transitions.energy
-    amplitude = np.where(transitions.spin_forbidden, 0.0, np.sqrt(transitions.weight))
+    energy = pairs.energy
+    allowed = np.where(pairs.spin_forbidden, 0.0, 1.0)
     anchor = next((name for name in ("velocity_quadrupole", "length_quadrupole", *MOVED_BY) if name in matrices), None)
     origin = matrices[anchor].origin if anchor else np.zeros(3)
     moments: dict[str, Array] = {}
@@ -162,8 +154,8 @@ def tensors(matrices: Mapping[str, Matrix], transitions: Transitions) -> Tensors
         if name not in matrices:
             continue
         matrix = matrices[name]
-        scale = amplitude / energy if name.startswith("velocity") else amplitude
-        moment = np.array([matrix.rows[i][j] for i, j in transitions.pairs]) * per_state(scale, rank)
+        scale = allowed / energy if name.startswith("velocity") else allowed
+        moment = np.array([matrix.rows[i][j] for i, j in pairs.tuples]) * per_state(scale, rank)
         step = RELATIVE_STEP * float(np.abs(moment).max())
         if name in MOVED_BY and not np.array_equal(matrix.origin, origin):
             if not all(lower in moments for lower in MOVED_BY[name]):

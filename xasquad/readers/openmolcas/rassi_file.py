@@ -12,8 +12,8 @@ from xasquad.files import limits
 from xasquad.files.hdf5 import dataset, member, open_hdf5
 from xasquad.files.limits import check_claimed_size
 from xasquad.files.source import Source
-from xasquad.moments.store import Atoms
-from xasquad.readers.openmolcas.transitions import Levels
+from xasquad.readers.common import atoms_with_charges
+from xasquad.readers.openmolcas.states import Eigenstates
 from xasquad.units import Array
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ LARGEST_MULTIPLICITY = 200
 
 @contextmanager
 def open_rassi(source: Source, spin_orbit: bool) -> Iterator["RassiFile"]:
-    """With `spin_orbit`, the levels are the spin-orbit states if the file has any."""
+    """With `spin_orbit`, the eigenstates are the spin-orbit ones if the file has any."""
     with open_hdf5(source) as file:
         try:
             yield RassiFile(source, file, spin_orbit)
@@ -47,12 +47,13 @@ class RassiFile:
         self.count, self.size = len(self.spins), int(self.sizes.sum())
         if len(self.irreps) != self.count or len(self.sizes) not in (1, 2, 4, 8):
             raise self.damaged("its symmetry labels do not fit its states")
-        self.spin_free = self.levels = Levels(self._energies("SFS_ENERGIES", self.count), self.spins)
+        self.spin_free = self.eigenstates = Eigenstates(self._energies("SFS_ENERGIES", self.count), self.spins)
         if spin_orbit and "SOS_ENERGIES" in file:
-            self.levels = Levels(self._energies("SOS_ENERGIES", int(self.spins.sum())), spin_orbit=True)
+            self.eigenstates = Eigenstates(self._energies("SOS_ENERGIES", int(self.spins.sum())), spin_orbit=True)
         self._prefix = "DESYM_" if len(self.sizes) > 1 else ""
         numbers = self.array(f"{self._prefix}CENTER_ATNUMS", -1)
-        self.atoms = Atoms(numbers, self.array(f"{self._prefix}CENTER_COORDINATES", len(numbers), 3))
+        positions = self.array(f"{self._prefix}CENTER_COORDINATES", len(numbers), 3)
+        self.atoms = atoms_with_charges(numbers, positions, self.array(f"{self._prefix}CENTER_CHARGES", len(numbers)))
         self._stored: dict[tuple[int, int], bool] = {}
 
     @property
@@ -109,7 +110,7 @@ class RassiFile:
     @cached_property
     def eigenvectors(self) -> Array:
         """Columns are spin-orbit states. Rows are the spin-free states in order, each with M from −S to S."""
-        count = len(self.levels.energy)
+        count = len(self.eigenstates.energy)
         real, imaginary = (self.array(f"SOS_COEFFICIENTS_{part}", count, count) for part in ("REAL", "IMAG"))
         vectors = (real + 1j * imaginary).T
         if np.abs(np.linalg.norm(vectors, axis=0) - 1).max() > 1e-8:

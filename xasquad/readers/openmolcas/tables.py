@@ -1,19 +1,17 @@
-"""RASSI's tables of oscillator strengths."""
+"""RASSI's tables of oscillator strengths, in the layouts from Molcas 7.8 on."""
 
 import re
-from collections.abc import Collection, Mapping
-from itertools import islice
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
 
 import numpy as np
 
-from xasquad.files.numbers import to_float
+from xasquad.files.numbers import floats
 from xasquad.files.source import Source
-from xasquad.moments.store import UNUSABLE, Strengths
-from xasquad.readers.openmolcas.output import Step
-from xasquad.readers.openmolcas.transitions import Transitions
+from xasquad.readers.endings import broken_off
+from xasquad.readers.openmolcas.output import MODULE_END, Step
 from xasquad.units import Array
-
-Table = Mapping[tuple[int, int], float]
 
 # How each title starts, in lower case.
 TITLES = {
@@ -24,89 +22,125 @@ TITLES = {
     "total transition strengths for the second-order": "total",
     "second-order contribution to the transition": "total",
     "isotropic transition moment strengths": "exact",
+    "dipole transition vectors": "vectors",
+    "complex transition dipole vectors": "complex vectors",
 }
-RELATIVE_STEP = 1e-8  # nine significant digits
-_ROW = re.compile(r" *([0-9]{1,6}) +([0-9]{1,6}) +(\S+)")
+# The tables of which more than the first number of a row is read, and how many: f, Ax, Ay and Az, or a dipole.
+WIDTHS = {"length": 4, "velocity": 4, "vectors": 3, "complex vectors": 6}
+# How the lines above the second-order total end, which name the terms that it lacks.
+NOT_INCLUDED = {
+    "magnetic-dipole not included": "m2",
+    "electric-quadrupole not included": "Q2",
+    "electric-octupole not included": "muO",
+    "magnetic-quadrupole not included": "muM",
+}
+_HEADER_LINES = 14
+_TITLE_WORDS = (b" strengths", b" vectors")
+_ROW = re.compile(r" *([0-9]{1,6}) +([0-9]{1,6}) +(\S.*)")
+
+Pair = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The numbers for pairs of states, which count from 0. Strengths below `threshold` are not printed.
+
+    DIREction makes tables `oriented` under unchanged titles, and their rows are then not read. `lacks` are the
+    terms that a second-order total leaves out.
+    """
+
+    rows: dict[Pair, list[float]] = field(default_factory=dict)
+    threshold: float = 0.0
+    oriented: bool = False
+    lacks: frozenset[str] = frozenset()
+
+    def values(self, pairs: Sequence[Pair], width: int = 1) -> Array:
+        """(pairs, width), with NaN where there is no row."""
+        return np.array([self.rows.get(pair, [np.nan] * width)[:width] for pair in pairs])
 
 
 def read_tables(source: Source, step: Step, spin_orbit: bool, initial: Collection[int]) -> dict[str, Table]:
-    """The rows that start from one of `initial`. States count from 0."""
-    tables: dict[str, Table] = {}
-    for offset in source.find_all(b"(SO states):" if spin_orbit else b"(spin-free states):", step.start, step.end):
-        title = source.line(offset).lstrip("+ ").lower()
-        if name := next((name for opening, name in TITLES.items() if title.startswith(opening)), None):
-            tables[name] = _rows(source, offset, initial)
-    return tables
+    """By the names in TITLES, with the rows that start from one of `initial`."""
+    titles = _titles(source, step, spin_orbit)
+    return {name: _table(source, offset, initial, WIDTHS.get(name, 1)) for name, offset in titles}
 
 
-def _rows(source: Source, start: int, initial: Collection[int]) -> Table:
-    """
+def _titles(source: Source, step: Step, spin_orbit: bool) -> Iterator[tuple[str, int]]:
+    """In Molcas a title need not say which states it is about, and then its section does."""
+    section = source.find(b"Spin-orbit section", step.start, step.end)
+    for offset in sorted(chain(*(source.find_all(word, step.start, step.end) for word in _TITLE_WORDS))):
+        title = source.line(offset).strip("+ ").lower()
+        name = next((name for opening, name in TITLES.items() if title.startswith(opening)), None)
+        coupled = "(so states)" in title or ("(spin-free states)" not in title and 0 <= section < offset)
+        if name and title.endswith(":") and coupled == spin_orbit:
+            yield name, source.line_start(offset)
+
+
+def _table(source: Source, start: int, initial: Collection[int], width: int) -> Table:
+    """Up to OpenMolcas 18.09 the heading may read `To  From`. The first number is the lower state all the same.
+
+    for osc. strength at least  1.00000000E-05
      From   To        Osc. strength  Red. rot. str. Total A (sec-1)
+    """
+    above = source.text(max(start - 300, 0), start).lower().rpartition("---")[2]
+    lacks = frozenset(term for words, term in NOT_INCLUDED.items() if words in above)
+    threshold = 0.0
+    lines = islice(source.lines(start), 1, None)
+    for offset, line in islice(lines, _HEADER_LINES):
+        if sorted(line.split()[:2]) == ["From", "To"]:
+            texts = _rows(source, offset, lines, initial)
+            rows = {pair: _numbers(source, text, width, place) for pair, (place, text) in texts.items()}
+            return Table(rows, threshold, lacks=lacks)
+        if "strength at least" in line and not source.ends_in_mid_line(offset):
+            threshold = abs(_numbers(source, line.split()[-1], 1, offset)[0])
+        elif "direction of the k-vector" in line.lower():
+            return Table(oriented=True)
+        elif line.strip() == "--" or line.startswith("++"):
+            break
+    return Table(threshold=threshold, lacks=lacks)  # no row passed the threshold
+
+
+def _rows(
+    source: Source, offset: int, lines: Iterator[tuple[int, str]], initial: Collection[int]
+) -> dict[Pair, tuple[int, str]]:
+    """Each row's offset, and its text after the two states.
+
+    Molcas wraps the heading and the rules. The last rule is missing in some versions, and the `--` in others.
+
     ---------------------------------------------------------------
         1    2       1.23456789E-03 below threshold  1.23456789E+11
         1    3      below threshold  1.23456789E-07  1.23456789E+02
     ---------------------------------------------------------------
+    --
     """
-    lines = source.lines(start)
-    for _, line in islice(lines, 14):
-        if line.split()[:2] == ["From", "To"]:
-            break
-        if line.strip() == "--" or (line.startswith("++") and "states):" in line):
-            return {}  # no row passed the threshold
-        if "direction of the k-vector" in line.lower():
-            return {}  # DIREction makes the dipole tables oriented, and leaves their titles as they are
-    else:
-        return {}
-    rows: dict[tuple[int, int], float] = {}
-    count, closed, offset = 0, False, start
+    rows: dict[Pair, tuple[int, str]] = {}
+    count = rules = 0
+    closed = False
     for offset, line in lines:
         if match := _ROW.match(line):
             count, closed, pair = count + 1, False, (int(match[1]) - 1, int(match[2]) - 1)
             # PRRAw and PRWEighted repeat a pair once for each direction, after its average.
             if pair[0] in initial and pair not in rows and not source.ends_in_mid_line(offset):
-                try:
-                    rows[pair] = np.nan if match[3] == "below" else to_float(match[3])
-                except ValueError as error:
-                    raise source.error(f"{error}; run RASSI again, or copy the file again", offset) from None
-        elif "-----" in line:
-            closed = True if count else closed
-        elif line.split()[:1] not in ([], ["From"]):
-            closed = closed or (not count and line.strip() == "--")
+                rows[pair] = offset, match[3]
+        elif line.strip() == "--" and not source.ends_in_mid_line(offset):
+            return rows
+        elif line.strip() and not line.strip("- "):
+            rules += len(line) > 25  # the shorter rest of a wrapped rule is no second one
+            closed = count > 0 or rules > 1
+        elif rules and line.split()[:1] not in ([], ["From"]):
             break
     if not closed:
-        raise source.error(f"a table of strengths stops after {count} rows; did the job finish?", offset)
+        raise broken_off(source, f"a table of strengths stops after {count} rows", offset, MODULE_END)
     return rows
 
 
-def strengths(tables: Mapping[str, Table], transitions: Transitions, origin: Array | None) -> tuple[Strengths, ...]:
-    """The columns under their true levels. `origin` is that of Q² and m², if they share a known one."""
-    pairs, forbidden = transitions.pairs, transitions.spin_forbidden
-    columns = {
-        name: np.where(forbidden, 0.0, [table.get(pair, np.nan) for pair in pairs]) * transitions.weight
-        for name, table in tables.items()
-    }
-    known = {name: f for name, f in columns.items() if forbidden.all() or not np.isnan(f[~forbidden]).all()}
-    found = []
-
-    def add(level: str, form: str, f: Array, text: str, **more: Array | dict[str, Array] | None) -> None:
-        step = RELATIVE_STEP * float(np.abs(np.nan_to_num(f)).max())
-        found.append(Strengths(level, form, f, text, resolution=step, **more))  # type: ignore[arg-type]
-
-    for form in ("length", "velocity"):
-        if form in known:
-            add("dipole", form, known[form], f"dipole strengths, {form} form")
-    # A spin-orbit run adds a spin term to m² that its own densities do not bear out, so that table is not read.
-    if {"length", "Q2"} <= set(known) and ("m2" in known or transitions.levels.spin_orbit):
-        terms = {"mu2": known["length"]}
-        terms.update((name, known[name]) for name in ("Q2", "m2") if name in known)
-        total = np.sum(list(terms.values()), axis=0)
-        add("truncated", "length", total, f"the tables of {', '.join(terms)}", origin=origin, terms=terms)
-    if "total" in known:
-        add(UNUSABLE, "length", known["total"], "RASSI's second-order sum: no dipole term, and origin dependent")
-    if "exact" in known and _covers_every_initial_state(tables["exact"], transitions):
-        add("exact", "velocity", known["exact"], "isotropic transition moment strengths (TINT)")
-    return tuple(found)
-
-
-def _covers_every_initial_state(table: Table, transitions: Transitions) -> bool:
-    return set(transitions.initial.tolist()) <= {initial for initial, _ in table}
+def _numbers(source: Source, text: str, count: int, offset: int) -> list[float]:
+    """The first `count` of them. NaN stands for `below threshold`."""
+    words = text.replace("below threshold", "below").split()[:count]
+    try:
+        values = [value for word in words for value in ([np.nan] if word == "below" else floats(word))]
+    except ValueError as error:
+        raise source.error(f"{error}; run RASSI again, or copy the file again", offset) from None
+    if len(values) < count:
+        raise source.error(f"the row has {len(values)} numbers in place of {count}; copy the file again", offset)
+    return values[:count]
