@@ -151,15 +151,18 @@ def described_gbw(edge, version="5.0"):
     mol, new = edge.mol, version >= "6.1"
     atoms = struct.pack("<i", mol.natm)
     basis = struct.pack("<2i", 5, mol.natm)
+    if version < "4.1":
+        counts = np.bincount([shell[0] for shell in native_shells(mol)]).astype("<i4")
+        basis = struct.pack("<i5x2i", mol.natm, mol.nao, 17) + counts.tobytes() + bytes(72 * int(counts.sum()))
     for atom in range(mol.natm):
         charge = int(mol.atom_charge(atom))
         atoms += struct.pack("<6di", *mol.atom_coord(atom), charge, 1e8, 2 * charge, charge) + bytes(4 if new else 16)
         shells = [shell for shell in native_shells(mol) if shell[0] == atom]
-        basis += struct.pack("<2i", atom, len(shells))
+        basis += struct.pack("<2i", atom, len(shells)) * (version >= "4.1")
         for _, momentum, exponents, column in shells:
             basis += struct.pack("<4i", momentum, 0, len(exponents), 0)
             for values in (exponents, column * gto.gto_norm(momentum, exponents)):
-                basis += np.pad(values, (0, 37 - len(values))).tobytes()
+                basis += np.pad(values, (0, (37 if version >= "4.2" else 32) - len(values))).tobytes()
     orbitals = struct.pack("<iq" if new else "<ii", len(edge.x), mol.nao)
     for spin in _spins(edge):
         orbitals += b"".join(np.ascontiguousarray(part, "<f8").tobytes() for part in spin) + bytes(8 * mol.nao)
@@ -280,7 +283,7 @@ def _spectrum_rows(edge, version, values, blank):
     ]
 
 
-def described_job(edge, version="5.0.4", base="run", orbitals="", xasloc="-1... -1"):
+def described_job(edge, version="5.0.4", base="run", orbitals="", xasloc="-1... -1", vectors=None):
     """One TD-DFT job, without the file's banner and last line."""
     mol, reference = edge.mol, "RHF" if len(edge.x) == 1 else "UHF"
     text = geometry([mol.atom_pure_symbol(atom) for atom in range(mol.natm)], mol.atom_coords(), reference) + orbitals
@@ -296,11 +299,11 @@ def described_job(edge, version="5.0.4", base="run", orbitals="", xasloc="-1... 
     lead, units = ("State Energy Wavelength", "(cm-1) (nm)")
     if version >= "6":
         lead, units = "Transition Energy Energy Wavelength", "(eV) (cm-1) (nm)"
-    length, velocity, magnetic = edge.printed_vectors()
-    for title, vectors, power in ((LENGTH, length, 1), (VELOCITY, velocity, -1)):
+    length, velocity, magnetic = vectors or edge.printed_vectors()
+    for title, moments, power in ((LENGTH, length, 1), (VELOCITY, velocity, -1)):
         values = [
             f"{2 / 3 * e**power * (v @ v):11.9f} " + " ".join(f"{x:9.5f}" for x in (v @ v, *v))
-            for e, v in zip(edge.energy, vectors, strict=True)
+            for e, v in zip(edge.energy, moments, strict=True)
         ]
         rows = _spectrum_rows(edge, version, values, "0.000000000" + "   0.00000" * 4)
         text += table(title, f"{lead} fosc T2 TX TY TZ", f"{units} (au**2) (au) (au) (au)", rows)

@@ -8,6 +8,7 @@ from support import corpus
 
 import xasquad
 from xasquad.errors import InputError, MissingDataError
+from xasquad.messages import has_code
 from xasquad.units import EV_PER_HARTREE, WAVENUMBERS_PER_HARTREE
 
 ROCIS = ["dipole", "dipole", "truncated", "origin-adjusted"]
@@ -76,13 +77,14 @@ def test_states_and_printed_values(name):
     if method == "%xes":
         return  # its tables are normalised, and have tests of their own
     for store in (spin_free, default):
+        weight = 0.5 if store.spin_orbit and method == "ROCIS" else 1  # these start from a Kramers doublet
         for column in store.strengths:
             wavenumbers, f = last_table(name, column.description)
             np.testing.assert_allclose(store.states.energy * WAVENUMBERS_PER_HARTREE, wavenumbers, atol=0.11)
             if "divided by E²" not in column.description:
-                np.testing.assert_array_equal(column.f, f)
+                np.testing.assert_array_equal(weight * column.f, f)
             if column.terms:
-                np.testing.assert_allclose(sum(column.terms.values()), f, rtol=2e-5, atol=1e-9)
+                np.testing.assert_allclose(weight * sum(column.terms.values()), f, rtol=2e-5, atol=1e-9)
 
 
 def test_ticl4_gives_the_truncated_sum_and_keeps_its_degenerate_pair():
@@ -121,13 +123,15 @@ def test_rocis_keeps_its_state_numbers_and_cross_terms():
 def test_spin_orbit_terms_are_weighted_like_their_total():
     store = read("dvb_rocis_5.0.out")
     row = store.states.labels.index("0->3")
-    assert store.strengths[2].terms["mu2"][row] == pytest.approx(0.015335682)  # the D2 column says 0.03067
+    assert xasquad.compute(store, "truncated").terms["mu2"][row] == pytest.approx(
+        0.015335682
+    )  # the D2 column says 0.03067
     assert store.tensors is None  # only moduli are printed
 
 
 def test_stale_ratios_of_the_origin_adjusted_spin_orbit_table_are_not_used():
     store = read("dvb_rocis_4.1.out")
-    row, terms = store.states.labels.index("0->8"), store.strengths[3].terms
+    row, terms = store.states.labels.index("0->8"), xasquad.compute(store, "origin-adjusted").terms
     assert (terms["m2"][row], terms["Q2"][row]) == pytest.approx((446.54104e-6 / 2, 0), abs=1e-9)  # Q2/TOT says 0.48
 
 
@@ -139,7 +143,8 @@ def test_wrong_spin_orbit_velocity_strengths_of_4_0_are_corrected():
 
 def test_unphysical_spin_orbit_table_is_flagged():
     assert "unphysical" in read("dvb_rocis_6.0.out").warnings[0]
-    assert not any(read(name).warnings for name in OUTPUTS if OUTPUTS[name][4] and name != "dvb_rocis_6.0.out")
+    others = [name for name in OUTPUTS if OUTPUTS[name][4] and name != "dvb_rocis_6.0.out"]
+    assert not any(has_code(read(name).warnings, "unphysical-spin-orbit") for name in others)
 
 
 def test_complex_spin_orbit_moments_give_their_strengths():

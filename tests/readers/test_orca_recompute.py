@@ -32,6 +32,7 @@ import xasquad
 from xasquad.errors import InputError, MissingDataError
 from xasquad.files.source import Source
 from xasquad.integrals.orbitals import orthonormality_error
+from xasquad.messages import has_code
 from xasquad.moments.tensors import shift_origin
 from xasquad.readers import orca
 from xasquad.readers.options import ReadOptions
@@ -40,6 +41,7 @@ from xasquad.readers.orca.cis import read_cis
 
 ORBITAL_FILES = {
     "gbw": lambda edge: {"gbw": described_gbw(edge)},
+    "gbw 4.0": lambda edge: {"gbw": described_gbw(edge, "4.0")},
     "gbw 6.1": lambda edge: {"gbw": described_gbw(edge, "6.1")},
     "molden": lambda edge: {"molden_input": described_orca_molden(edge)},
     "json": lambda edge: {"json": described_json(edge)},
@@ -182,6 +184,32 @@ def test_xasloc_does_not_excuse_another_runs_orbitals(tmp_path):
     assert_kept_printed(xasquad.read(write_run(tmp_path, described_output(edge, xasloc="0...  1"), **files)), "XASLoc")
 
 
+def picture_changed(edge, marked=True):
+    """A 6.1 output whose length and magnetic dipoles are 0.2 % off, as those of X2C may be."""
+    length, velocity, magnetic = edge.printed_vectors()
+    mark = f"Dipole integrals                          ... YES{'(X2C)' * marked}\n"
+    return described_output(edge, "6.1.0", orbitals=mark, vectors=(1.002 * length, velocity, 1.002 * magnetic))
+
+
+@pytest.mark.parametrize("velocity_table", [True, False])
+def test_picture_changed_runs_are_held_against_what_is_unchanged(tmp_path, velocity_table):
+    edge = model_edge()
+    output = picture_changed(edge)
+    if not velocity_table:
+        output = output.replace(b"ABSORPTION SPECTRUM VIA TRANSITION VELOCITY", b"")
+    store = xasquad.read(write_run(tmp_path, output, cis=described_cis(edge), gbw=described_gbw(edge, "6.1")))
+    assert_second_order(store, edge.second_order())
+    assert has_code(store.notes, "picture-change")
+    other = described_gbw(model_edge(seed=2), "6.1")
+    assert_kept_printed(xasquad.read(write_run(tmp_path, output, gbw=other)), "do not belong")
+
+
+def test_other_runs_get_no_allowance_for_picture_change(tmp_path):
+    edge = model_edge()
+    path = write_run(tmp_path, picture_changed(edge, marked=False), cis=described_cis(edge), gbw=described_gbw(edge))
+    assert_kept_printed(xasquad.read(path), "length")
+
+
 def moved(edge):
     return replace(edge, mol=edge.mol.set_geom_(edge.mol.atom_coords() + 0.01, "Bohr", inplace=False))
 
@@ -190,7 +218,7 @@ def moved(edge):
     ("suffix", "write", "reason"),
     [
         ("gbw", lambda edge: described_gbw(model_edge(seed=2)), "do not belong"),
-        ("gbw", lambda edge: described_gbw(moved(edge)), "positions are not those"),
+        ("gbw", lambda edge: described_gbw(moved(edge)), "another geometry"),
         ("gbw", lambda edge: described_gbw(model_edge(unrestricted=True)), "unrestricted"),
         ("gbw", lambda edge: described_gbw(edge)[:-5000], "orca_2mkl"),
         ("gbw", lambda edge: b"\xfe" + described_gbw(edge, "6.1")[1:], "orca_2mkl"),
@@ -211,7 +239,7 @@ def test_files_of_another_run_or_damaged_ones_are_caught(tmp_path, suffix, write
 def test_real_amplitudes_with_another_runs_orbitals_are_caught():
     other = corpus("orca/h2s_theodore/orca.molden.input")
     store = xasquad.read(corpus("orca/h2o2_anion_pysis/00_h2o2_anion.log"), companions=[other])
-    assert_kept_printed(store, "another run")
+    assert_kept_printed(store, "different runs")
 
 
 def test_the_next_orbital_file_is_tried(tmp_path):
@@ -323,7 +351,7 @@ def test_a_bare_orbital_file_serves_emission_only(tmp_path, suffix, write):
 
 def test_emission_with_a_foreign_gbw_is_an_error(tmp_path):
     edge = model_edge()
-    with pytest.raises(InputError, match="another run"):
+    with pytest.raises(InputError, match="another geometry"):
         xasquad.read(whole_run(tmp_path, edge, gbw=described_gbw(moved(edge))), emission=True, absorber="S1")
 
 

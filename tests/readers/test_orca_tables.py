@@ -276,7 +276,7 @@ def test_ghosts_and_embedding_centres_are_no_elements(read):
     extra = "   1 H:    0.0000    0  1.008  1.0 0.0 0.0\n   2 Na>   1.0000*   0 22.990  0.0 4.0 0.0\n"
     extra += "   3 I    25.0000*   0 126.90  0.0 0.0 5.0\n"
     store = read(described_5().replace("\n\n Hartree", f"\n{extra}\n Hartree"))
-    assert store.atoms.numbers.tolist() == [26, 0, 0, 53]
+    assert (store.atoms.numbers.tolist(), store.atoms.coreless) == ([26, 0, 0, 53], (1, 2, 3))
 
 
 @pytest.mark.parametrize("after", ["", "\nslurmstepd: error: JOB CANCELLED\n", "\n\nJob ended\n"])

@@ -52,7 +52,9 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> MomentStore:
     program = _program(source, HEAD_BYTES) or _program(source, 64 * HEAD_BYTES)
     if program is None:
-        raise source.error(UNKNOWN)
+        from xasquad.readers.orca import mapspc
+
+        raise source.error(mapspc.explanation(source) or UNKNOWN)
     if program.name == "Dalton":
         from xasquad.readers.cclib_programs import dalton
 

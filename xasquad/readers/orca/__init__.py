@@ -2,12 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore
-from xasquad.readers.common import recompute_or_keep
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.orca.companions import find_amplitudes, find_orbitals, missing_orbitals
+from xasquad.readers.orca.companions import amplitude_files, orbital_files
 from xasquad.readers.orca.printed import read_printed
+from xasquad.readers.orca.titles import EMISSION, find_spectra
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
@@ -17,24 +18,25 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     run = read_printed(source, options, emission=False)
     if options.printed or run.response is None or run.store.spin_orbit:
         return run.store
-    amplitude_files = find_amplitudes(source, options, run.response.amplitude_file)
-    if not amplitude_files:
+    amplitudes = amplitude_files(source, options, run.response.amplitude_file)
+    orbitals = orbital_files(source, options, run.response.orbital_file, run.spectrum.geometry, run.spectrum.offset)
+    if not amplitudes or not orbitals:
         return run.store
-    orbital_files = find_orbitals(source, options, run.response.orbital_file, run.start, run.end)
-    if not orbital_files:
-        return run.with_only_advice(missing_orbitals(source, run.start, run.end))
-    from xasquad.readers.orca.recompute import recomputed
+    from xasquad.integrals.verifier import verify
+    from xasquad.readers.orca.candidates import candidates
 
-    return recompute_or_keep(run.store, lambda: recomputed(source, run, amplitude_files, orbital_files))
+    return verify(run.store, (candidates(source, run, each, other) for each in amplitudes for other in orbitals))
 
 
 def read_emission(source: Source, options: ReadOptions) -> MomentStore:
-    """The emission tables of %xes."""
+    """The emission tables of ROCIS, CASSCF and MRCI, or else those of %xes."""
     return read_printed(source, options, emission=True).store
 
 
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
-    """The orbitals at the output's last geometry."""
-    from xasquad.readers.orca.orbitals import ground_state
+    """All orbitals, with their energies, at the output's last geometry."""
+    if options.emission and any(spectrum.subject == EMISSION for spectrum in find_spectra(source)):
+        raise MissingDataError(source.name, "the run's emission is between states, which its orbitals do not give")
+    from xasquad.readers.orca.orbitals import last_orbitals
 
-    return ground_state(source, options)
+    return last_orbitals(source, options)

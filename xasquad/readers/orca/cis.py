@@ -33,7 +33,7 @@ class Window(NamedTuple):
         return len(self.holes) * len(self.particles)
 
 
-class Amplitudes(NamedTuple):
+class RootVectors(NamedTuple):
     """X + Y and X − Y, as (roots, pairs), of the roots that have the reference's multiplicity.
 
     `energies` are those of the roots if `ordered`. Otherwise they include them, or are empty if not known.
@@ -61,9 +61,9 @@ def are_normalised(plus: Array, minus: Array) -> bool:
     return bool((np.abs(np.einsum("np,np->n", plus, minus) - 1) < NORM_TOLERANCE).all())
 
 
-def read_cis(source: Source) -> Amplitudes:
+def read_cis(source: Source) -> RootVectors:
     if source.size < _HEAD.size + _RECORD.size:
-        raise source.error("this is too short for a .cis file; did the job finish?")
+        raise source.error("this is too short for a .cis file; copy it again, or look for errors in the output")
     count, *limits_of_windows = _HEAD.unpack(source.read(0, _HEAD.size))
     alpha, beta = limits_of_windows[:4], limits_of_windows[4:]
     windows = (window(*alpha),) if beta == [-1] * 4 else (window(*alpha), window(*beta))
@@ -85,7 +85,7 @@ def read_cis(source: Source) -> Amplitudes:
     energies = np.array([head[6] for head in heads])
     # No flag marks full TD-DFT, and at a K-edge Y is too small to show in the norms. But TDA roots are orthogonal.
     if len(vectors) % 2 == 0 and are_normalised(vectors[::2], vectors[1::2]):
-        return Amplitudes(windows, vectors[::2], vectors[1::2], energies, ordered=False)
+        return RootVectors(windows, vectors[::2], vectors[1::2], energies, ordered=False)
     if not are_normalised(vectors, vectors):
         raise source.error("its amplitudes are not normalised; is it damaged?")
-    return Amplitudes(windows, vectors, vectors, energies[np.isin(starts, allowed)], ordered=True)
+    return RootVectors(windows, vectors, vectors, energies[np.isin(starts, allowed)], ordered=True)

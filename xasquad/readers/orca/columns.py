@@ -64,18 +64,18 @@ def _from_vector(table: Table, form: str) -> tuple[Array, Array]:
     return factor * length**2, np.abs(factor) * 3 * step * (length + step)
 
 
-def _vector_fits(table: Table, form: str, f: Array) -> bool:
+def _vector_fits(table: Table, form: str, f: Array, step: Array | float = DIPOLE_STEP) -> bool:
     """It does not in EOM tables, which print the right moment beside the left-right strength."""
     expected, error = _from_vector(table, form)
     relative = 1e-4 + 3e-7 * np.abs(_inverse(table.energy))  # the energy is rounded too
-    if table.normalised:  # and the scale is as coarse as the strongest line's components
+    if table.is_in_ev_only:  # and the scale is as coarse as the strongest line's components
         relative += error[np.argmax(expected)] / max(expected.max(), 1e-30)
-    return bool((np.abs(expected - f) <= error + relative * np.abs(f) + DIPOLE_STEP).all())
+    return bool((np.abs(expected - f) <= error + relative * np.abs(f) + step).all())
 
 
 def _dipole(table: Table, form: str) -> Strengths:
     printed = table.values[:, 0]
-    if not table.normalised:
+    if not table.is_in_ev_only or ("(fosc)" in table.title.header and _vector_fits(table, form, printed)):
         return Strengths("dipole", form, printed, _name(table), resolution=DIPOLE_STEP)
     # INT has twelve digits but no scale. The components have a scale but few digits.
     expected, error = _from_vector(table, form)
@@ -99,20 +99,19 @@ def _combined(table: Table, level: str, form: str, origin: Array | None, dipole:
     total, ratios = table.values[:, count], table.values[:, count + 1 :]
     names = ("mu2", "m2", "Q2", "muM", "muO")[:count]
     resolution = TOTAL_STEP
-    if table.normalised:
+    if table.is_in_ev_only:
         scale = _normalisation(total * ratios[:, 0], dipole)
         if scale is None:
             return Strengths(UNUSABLE, form, total, f"{_name(table)}, normalised")
         total, resolution = total * scale, NORMALISED_STEP * scale
     small = table.values[:, 1:count] * 1e-6
     hidden_terms = level.startswith("second-order") and count == 3
-    # Spin-orbit tables weight the total with the initial state's population, but not the terms.
-    weighted = table.normalised or "population" in table.title.header
+    weighted = table.is_in_ev_only or table.is_weighted
     if not weighted and not hidden_terms:
         mu2 = total - small.sum(axis=1)
         if np.abs(mu2 - table.values[:, 0]).max() > VECTOR_STEP:
             return Strengths(UNUSABLE, form, total, f"{_name(table)}, whose terms do not add up to its total")
-    elif not level.startswith("second-order") and dipole is not None and not table.normalised:
+    elif not level.startswith("second-order") and dipole is not None and not table.is_in_ev_only:
         # The ratios will not do: in 4.x the origin-adjusted table repeats those of the plain one.
         beyond = np.where(small.any(axis=1), np.maximum(total - dipole.f, 0), 0)
         small = small * (beyond * _inverse(small.sum(axis=1)))[:, None]
@@ -158,6 +157,25 @@ def tensors(tables: dict[str, Table], columns: list[Strengths], origin: Array | 
         moments["magnetic_dipole"] = -tables["magnetic"].values[:, -3:] / C
         steps["magnetic_dipole"] = (VECTOR_STEP + ORIGIN_STEP / 2 * np.abs(tables["velocity"].values[:, -3:]).max()) / C
     return Tensors(np.zeros(3) if origin is None else origin, resolution=steps, **moments) if moments else None
+
+
+def has_weights(tables: dict[str, Table], weights: Array) -> bool:
+    """Whether each row's strength is its weight times what the unweighted moments or dipole term beside it give."""
+    for kind, table in tables.items():
+        if kind == "length":
+            return _vector_fits(table, kind, table.values[:, 0] / weights, DIPOLE_STEP / weights)
+        if kind in _COMBINED_LEVELS:
+            count = term_count(table.title.header)
+            total, share = table.values[:, count] / weights, table.values[:, count + 1]
+            return bool((np.abs(total * share - table.values[:, 0]) <= VECTOR_STEP + 1e-4 * np.abs(total)).all())
+    return False
+
+
+def divided(kind: str, table: Table, weights: Array) -> Table:
+    """The table with each row's strength divided by its weight."""
+    values = table.values.copy()
+    values[:, term_count(table.title.header) if kind in (*_COMBINED_LEVELS, "exact formulation") else 0] /= weights
+    return table._replace(values=values, is_weighted=False)
 
 
 def scaled(column: Strengths, factor: Array | float) -> Strengths:

@@ -6,6 +6,8 @@ from xasquad.files.names import plain_name, sibling_named
 from xasquad.files.source import Source
 from xasquad.readers.common import find_companion
 from xasquad.readers.options import ReadOptions
+from xasquad.readers.orca.echo import input_name
+from xasquad.readers.orca.titles import COORDINATES
 
 PRINTED_ORBITALS = b"\nMOLECULAR ORBITALS"
 PRINTED_BASIS = b"\nBASIS SET IN INPUT FORMAT"
@@ -28,7 +30,7 @@ def _json_has(path: Path, key: bytes) -> bool:
         return source.find(b'"Molecule"') >= 0 and source.find(key) >= 0
 
 
-def _beside(source: Source, logged: str, suffixes: tuple[str, ...]) -> list[Path]:
+def _named_like_run(source: Source, logged: str, suffixes: tuple[str, ...]) -> list[Path]:
     """Files under the name that the output gives, or under the output's own."""
     base = logged.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
     found = []
@@ -40,14 +42,18 @@ def _beside(source: Source, logged: str, suffixes: tuple[str, ...]) -> list[Path
     return list(dict.fromkeys(path for path in found if path))
 
 
-def find_amplitudes(source: Source, options: ReadOptions, logged: str) -> list[Path]:
+def amplitude_files(source: Source, options: ReadOptions, logged: str) -> list[Path]:
+    """`logged` is the file's name as the output gives it."""
+
     def usable(paths: list[Path]) -> list[Path]:
         return [path for path in paths if _is_cis(path) or (is_json(path) and _json_has(path, b'"TD-DFT"'))]
 
-    return usable([Path(name) for name in options.companions]) or usable(_beside(source, logged, (".cis", ".json")))
+    return usable([Path(name) for name in options.companions]) or usable(
+        _named_like_run(source, logged, (".cis", ".json"))
+    )
 
 
-def find_orbitals(source: Source, options: ReadOptions, logged: str, start: int, end: int) -> list[Path | None]:
+def orbital_files(source: Source, options: ReadOptions, logged: str, start: int, end: int) -> list[Path | None]:
     """The most precise first. None stands for the output itself, if it prints basis and orbitals."""
 
     def usable(paths: list[Path]) -> list[Path | None]:
@@ -56,11 +62,9 @@ def find_orbitals(source: Source, options: ReadOptions, logged: str, start: int,
     if given := usable([Path(name) for name in options.companions]):
         return given
     printed = source.find(PRINTED_ORBITALS, start, end) >= 0 and source.find(PRINTED_BASIS, 0, end) >= 0
-    return usable(_beside(source, logged, _ORBITAL_SUFFIXES)) + [None] * printed
+    return usable(_named_like_run(source, logged, _ORBITAL_SUFFIXES)) + [None] * printed
 
 
-def missing_orbitals(source: Source, start: int, end: int) -> str:
-    way_out = "keep the run's .gbw or molden file beside the output, or name it with --with"
-    if source.find(PRINTED_ORBITALS, start, end) >= 0:
-        return f"the output prints orbitals but no basis set, so add Print[P_Basis] 2 to %output, or {way_out}"
-    return f"the orbitals are missing, so {way_out}"
+def last_orbital_files(source: Source, options: ReadOptions) -> list[Path | None]:
+    """As `orbital_files`, for the output's last geometry."""
+    return orbital_files(source, options, input_name(source), max(source.rfind(COORDINATES), 0), source.size)

@@ -7,11 +7,13 @@ the sizes of its records, so each known layout is tried until one gives orthonor
     atoms     int32 count; each: float64 x, y, z, charge, nuclear exponent, mass; int32 Z; padding
     basis     int32 ?, atom count; each atom: int32 index, shell count; each shell: int32 l, first function,
               primitives, ?; float64[room] exponents; float64[room] coefficients, with the primitives' norms
+    (in 4.0)  int32 atom count; 5 bytes; int32 functions, ?; int32[atoms] shell counts; 72 bytes a shell; the shells
     orbitals  int32 spins; size (int32, from 6.1 on int64); each spin: float64[size, size] with the orbital as the
               fast index; float64[size] occupations, energies; int32[size] twice
 """
 
 import struct
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,7 @@ from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.shells import Shell, without_primitive_norms
 from xasquad.moments.store import Atoms, MomentStore
+from xasquad.readers.common import atoms_with_charges
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca.conventions import native_orbitals
 from xasquad.units import Array
@@ -35,14 +38,8 @@ class Layout(NamedTuple):
     offsets_at: int  # where the header gives the offsets of atoms, basis and orbitals
     atom_bytes: int
     primitive_room: int
+    shell_places: Callable[[Source, int, int], Iterator[tuple[int, int, int]]]
     orbitals_head: str
-
-
-LAYOUTS = {
-    "4.2 to 6.0": Layout(8, 68, 37, "<ii"),
-    "4.1": Layout(8, 68, 32, "<ii"),
-    "6.1": Layout(32, 56, 37, "<iq"),
-}
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
@@ -57,7 +54,7 @@ def read_orbitals(source: Source, options: ReadOptions) -> Orbitals:
         try:
             atoms_at, basis_at, orbitals_at = _unpack(source, "<3q", layout.offsets_at)
             atoms = _atoms(source, atoms_at, layout.atom_bytes)
-            shells = _shells(source, basis_at, layout.primitive_room)
+            shells = _shells(source, basis_at, layout)
         except ValueError:
             continue
         try:
@@ -67,7 +64,7 @@ def read_orbitals(source: Source, options: ReadOptions) -> Orbitals:
             causes.append(str(error))
     cause = causes[0] if causes else "no atoms and basis were found in it"
     raise source.error(
-        f"this .gbw file is damaged, or has none of the layouts of ORCA 4.1 to 6.1 ({cause}); "
+        f"this .gbw file is damaged, or has none of the layouts of ORCA 4.0 to 6.1 ({cause}); "
         "convert it with `orca_2mkl NAME -molden` and keep NAME.molden.input beside the output"
     )
 
@@ -96,24 +93,41 @@ def _atoms(source: Source, offset: int, stride: int) -> Atoms:
     atoms = np.frombuffer(_bytes(source, offset + 4, count * stride), record)
     # Ghosts have no charge, and embedding centres get numbers beyond the periodic table.
     real = (atoms["charge"] != 0) & (atoms["number"] < len(elements.SYMBOLS))
-    return Atoms(np.where(real, atoms["number"], 0), atoms["position"])
+    return atoms_with_charges(np.where(real, atoms["number"], 0), atoms["position"], atoms["charge"])
 
 
-def _shells(source: Source, offset: int, room: int) -> list[Shell]:
+def _shells(source: Source, offset: int, layout: Layout) -> list[Shell]:
+    room = layout.primitive_room
     shell_record = np.dtype([("head", "<i4", 4), ("exponents", "<f8", room), ("coefficients", "<f8", room)])
     shells: list[Shell] = []
-    atom_count = _count(_unpack(source, "<2i", offset)[1], limits.ATOMS, "atoms")
-    offset += 8
-    for _ in range(atom_count):
-        atom, count = _unpack(source, "<2i", offset)
+    for atom, count, start in layout.shell_places(source, offset, shell_record.itemsize):
         length = _count(count, limits.BASIS_FUNCTIONS - len(shells), "shells") * shell_record.itemsize
-        for record in np.frombuffer(_bytes(source, offset + 8, length), shell_record):
+        for record in np.frombuffer(_bytes(source, start, length), shell_record):
             momentum, _, primitives, _ = record["head"].tolist()
             exponents = record["exponents"][: _count(primitives, room, "primitives")]
             coefficients = without_primitive_norms(momentum, exponents, record["coefficients"][:primitives])
             shells.append(Shell(atom, momentum, exponents, coefficients))
-        offset += 8 + length
     return shells
+
+
+def _atom_by_atom(source: Source, offset: int, shell_bytes: int) -> Iterator[tuple[int, int, int]]:
+    """Each atom, its number of shells, and where they start."""
+    atom_count = _count(_unpack(source, "<2i", offset)[1], limits.ATOMS, "atoms")
+    offset += 8
+    for _ in range(atom_count):
+        atom, count = _unpack(source, "<2i", offset)
+        yield atom, count, offset + 8
+        offset += 8 + count * shell_bytes
+
+
+def _counts_first(source: Source, offset: int, shell_bytes: int) -> Iterator[tuple[int, int, int]]:
+    """As `_atom_by_atom`, for the basis of 4.0."""
+    atom_count = _count(_unpack(source, "<i", offset)[0], limits.ATOMS, "atoms")
+    counts = _unpack(source, f"<{atom_count}i", offset + 17)
+    offset += 17 + 4 * atom_count + 72 * sum(counts)
+    for atom, count in enumerate(counts):
+        yield atom, count, offset
+        offset += count * shell_bytes
 
 
 def _sets(source: Source, offset: int, head: str, functions: int) -> list[OrbitalSet]:
@@ -128,3 +142,11 @@ def _sets(source: Source, offset: int, head: str, functions: int) -> list[Orbita
         sets.append(OrbitalSet(block[:size], block[size].copy(), block[size + 1].copy()))
         offset += 8 * size * (size + 3)
     return sets
+
+
+LAYOUTS = {
+    "4.2 to 6.0": Layout(8, 68, 37, _atom_by_atom, "<ii"),
+    "6.1": Layout(32, 56, 37, _atom_by_atom, "<iq"),
+    "4.1": Layout(8, 68, 32, _atom_by_atom, "<ii"),
+    "4.0": Layout(8, 68, 32, _counts_first, "<ii"),
+}

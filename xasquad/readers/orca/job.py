@@ -14,16 +14,6 @@ from xasquad.readers.orca.titles import COORDINATES
 from xasquad.units import Array
 
 ORIGIN_STEP = 1e-4  # bohr
-# The last of these before a table names the method, where no heading does.
-_METHOD_MARKS = {
-    b"CASSCF UV, CD spectra": "CASSCF",
-    b"QDPT WITH CASSCF": "CASSCF",
-    b"NEVPT2 diagonal energies": "NEVPT2",
-    b"QDPT WITH NEVPT2": "NEVPT2",
-    b" EOM-CCSD CALCULATION": "EOM-CCSD",
-    b" STEOM-CCSD CALCULATION": "STEOM-CCSD",
-    b" ADC2 CALCULATION": "ADC(2)",
-}
 
 
 class Response(NamedTuple):
@@ -45,21 +35,23 @@ def finished(source: Source, start: int) -> bool:
     return source.find(b"ORCA TERMINATED NORMALLY", start) >= 0
 
 
-def marked_method(source: Source, start: int, end: int) -> str | None:
-    offset, method = max((source.rfind(mark, start, end), method) for mark, method in _METHOD_MARKS.items())
-    return method if offset >= 0 else None
+def changes_picture(source: Source, start: int, end: int) -> bool:
+    """From `Dipole integrals   ... YES(X2C)`, where a run without picture change says `YES`."""
+    return setting(source, b"\nDipole integrals  ", start, end).replace(" ", "").startswith("YES(")
 
 
 def atoms(source: Source, start: int) -> Atoms | None:
-    """Ghosts (`H:`), capped ECPs (`Na>`) and point charges get the number 0.
+    """Ghosts (`H:`), capped ECPs (`Na>`) and point charges get the number 0. A star marks a core potential.
 
     NO LB      ZA    FRAG     MASS         X           Y           Z
      0 Fe   26.0000    0    55.850    0.000000    0.000000    0.123456
+     1 I    25.0000*   0   126.900    0.000000    0.000000    4.876543
     """
     if source.read(start, start + len(COORDINATES)) != COORDINATES:
         return None
     numbers: list[int] = []
     positions: list[list[float]] = []
+    coreless: list[int] = []
     for offset, line in source.lines(start + len(COORDINATES)):
         words = line.split()
         if not words or not words[0].isdecimal():
@@ -77,7 +69,9 @@ def atoms(source: Source, start: int) -> Atoms | None:
         has_nucleus = words[2].strip("0.*") != ""
         numbers.append((elements.atomic_number(words[1]) or 0) if has_nucleus else 0)
         positions.append(position)
-    return Atoms(np.array(numbers), np.array(positions)) if numbers else None
+        if numbers[-1] == 0 or words[2].endswith("*"):
+            coreless.append(len(numbers) - 1)
+    return Atoms(np.array(numbers), np.array(positions), tuple(coreless)) if numbers else None
 
 
 def scf_energy(source: Source, start: int, end: int) -> float | None:

@@ -20,8 +20,9 @@ from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.shells import SHELL_LETTERS, Shell
 from xasquad.moments.store import Atoms, MomentStore
+from xasquad.readers.common import atoms_with_charges
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.orca.cis import Amplitudes, are_normalised, window
+from xasquad.readers.orca.cis import RootVectors, are_normalised, window
 from xasquad.readers.orca.conventions import native_orbitals
 from xasquad.units import ANGSTROM_PER_BOHR, Array
 
@@ -78,10 +79,11 @@ def _atoms(molecule: Any) -> Atoms:
     unit = {"Angs": ANGSTROM_PER_BOHR, "Bohr": 1.0}[molecule["CoordinateUnits"][:4]]
     numbers = [int(atom["ElementNumber"]) if atom.get("NuclearCharge", 1) else 0 for atom in molecule["Atoms"]]
     numbers = [number if number < len(elements.SYMBOLS) else 0 for number in numbers]
-    return Atoms(np.array(numbers), _column(molecule["Atoms"], "Coords", 2) / unit)
+    charges = [float(atom.get("NuclearCharge", atom["ElementNumber"])) for atom in molecule["Atoms"]]
+    return atoms_with_charges(np.array(numbers), _column(molecule["Atoms"], "Coords", 2) / unit, np.array(charges))
 
 
-def read_amplitudes(source: Source) -> Amplitudes:
+def read_vectors(source: Source) -> RootVectors:
     with _molecule(source) as molecule:
         if molecule.get("HFTyp") == "UHF":
             raise source.error("orca_2json does not export open-shell amplitudes reliably; keep the .cis file")
@@ -93,7 +95,7 @@ def read_amplitudes(source: Source) -> Amplitudes:
         if not (np.abs([x, y]) < 1e6).all() or not are_normalised(x + y, x - y):
             raise ValueError("the amplitudes are not normalised")
         # The export's energies were seen to be left at zero, so only the printed moments identify the roots.
-        return Amplitudes((orbital_window,), x + y, x - y, np.empty(0), ordered=False)
+        return RootVectors((orbital_window,), x + y, x - y, np.empty(0), ordered=False)
 
 
 def _amplitudes(roots: list[Any], key: str, size: int) -> Array:

@@ -1,8 +1,8 @@
 """The holes of a run with XASLoc, where the orbital file keeps the canonical core orbitals.
 
 The localised orbitals are an orthogonal mixture of the canonical ones, and the printed dipoles are linear in that
-mixture. So a few numbers follow by least squares from three for each state. The caller then holds the result against
-all printed moments, most of which took no part in the fit.
+mixture. So a few numbers follow by least squares from three for each state. The verifier then holds the result
+against all printed moments, most of which took no part in the fit.
 """
 
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from xasquad.integrals.comparison import MismatchError
 from xasquad.integrals.orbitals import Orbitals
-from xasquad.integrals.recompute import MismatchError
 from xasquad.moments.store import MomentStore
 from xasquad.moments.wavefunction import Wavefunction
 

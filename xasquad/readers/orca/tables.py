@@ -16,6 +16,7 @@ import numpy as np
 from xasquad.files import limits
 from xasquad.files.numbers import floats
 from xasquad.files.source import PIECE_BYTES, Source
+from xasquad.readers.orca.job import finished
 from xasquad.readers.orca.titles import Title
 from xasquad.readers.state_sets import CutShortError
 from xasquad.units import EV_PER_HARTREE, WAVENUMBERS_PER_HARTREE, Array
@@ -28,22 +29,33 @@ _LARGEST = 1e15
 
 
 class Table(NamedTuple):
-    """`values` holds the columns after the energies, and zeros where `forbidden` (the printed multiplicity) is set."""
+    """`values` holds the columns after the energies, and zeros where `forbidden` (the printed multiplicity) is set.
+
+    Energies are in hartree. `finest_energy` is from the column in eV where there is one, which in 6.x has a digit more.
+    `is_weighted` says that the total holds the initial state's population, and the single terms do not.
+    """
 
     title: Title
     labels: list[str]
     energy: Array
+    finest_energy: Array
     values: Array
     forbidden: Array
+    is_weighted: bool
 
     @property
-    def normalised(self) -> bool:
-        """Up to 5.0, %xes scales each table to its strongest line."""
+    def is_in_ev_only(self) -> bool:
+        """The X-ray tables up to 5.0, which %xes scales to their strongest line."""
         return "(cm-1)" not in self.title.header
 
     def select(self, rows: Array) -> "Table":
-        labels = [self.labels[row] for row in rows.tolist()]
-        return Table(self.title, labels, self.energy[rows], self.values[rows], self.forbidden[rows])
+        return self._replace(
+            labels=[self.labels[row] for row in rows.tolist()],
+            energy=self.energy[rows],
+            finest_energy=self.finest_energy[rows],
+            values=self.values[rows],
+            forbidden=self.forbidden[rows],
+        )
 
 
 def term_count(header: str) -> int:
@@ -63,8 +75,8 @@ def _widths(kind: str, header: str) -> tuple[int, int, int]:
 
 def cut_short(source: Source, offset: int, count: int, expected: int | None) -> CutShortError:
     rows = f"{count} of {expected} rows" if expected and expected > count else f"{count} rows"
-    cause = f"the spectrum table stops after {rows}; did the job finish?"
-    return CutShortError(source.name, cause, source.line_number(offset))
+    way_out = "the job finished, so was the file edited?" if finished(source, offset) else "did the job finish?"
+    return CutShortError(source.name, f"the spectrum table stops after {rows}; {way_out}", source.line_number(offset))
 
 
 def read_table(source: Source, kind: str, title: Title, expected: int | None) -> Table:
@@ -74,7 +86,8 @@ def read_table(source: Source, kind: str, title: Title, expected: int | None) ->
         source, title, expected, lead, width, ratios
     )
     energy = numbers[:, 0] / EV_PER_HARTREE if lead == 1 else numbers[:, lead - 2] / WAVENUMBERS_PER_HARTREE
-    return Table(title, labels, energy, numbers[:, lead:], forbidden)
+    finest = numbers[:, 0] / EV_PER_HARTREE if lead == 3 else energy
+    return Table(title, labels, energy, finest, numbers[:, lead:], forbidden, "population" in title.header)
 
 
 def _plain_table(source: Source, title: Title, total: int) -> tuple[list[str], Array, Array] | None:
@@ -146,7 +159,7 @@ def _rows(source: Source, title: Title, expected: int | None) -> tuple[list[int]
                 raise source.error(f"the table has more rows than the limit of {limits.STATES}", offset)
         elif not line.strip():
             ended = not source.ends_in_mid_line(offset)
-        elif line.startswith(("---", "*")) and offsets:
+        elif line.startswith(("---", "*", "All Done")) and offsets:
             ended = True
             break
         elif _ROW.match(next(lines, (0, ""))[1]) or (not ended and line.count(".") > 3):
@@ -165,7 +178,7 @@ def aligned(source: Source, kind: str, table: Table, first: Table) -> Table:
     if len(table.labels) == len(allowed) < len(first.labels):
         values, energy = np.zeros((len(first.labels), table.values.shape[1])), first.energy.copy()
         values[allowed], energy[allowed] = table.values, table.energy
-        table = Table(table.title, first.labels, energy, values, first.forbidden)
+        table = first._replace(title=table.title, energy=energy, values=values, is_weighted=table.is_weighted)
     if len(table.labels) < len(first.labels):
         raise cut_short(source, last_row(source, table), len(table.labels), len(first.labels))
     if len(table.labels) > len(first.labels):
@@ -176,7 +189,7 @@ def aligned(source: Source, kind: str, table: Table, first: Table) -> Table:
             table = table.select(np.array([rows[label] for label in first.labels]))
     if kind == "magnetic":  # in full TD-DFT, 4.0 prints other roots' energies beside the right moments
         return table
-    step = 0.0015 / EV_PER_HARTREE if table.normalised else 0.25 / WAVENUMBERS_PER_HARTREE
+    step = 0.0015 / EV_PER_HARTREE if table.is_in_ev_only else 0.25 / WAVENUMBERS_PER_HARTREE
     if not (np.abs(table.energy - first.energy) <= step).all():
         cause = "this table's energies are not those of the table before it; is the file edited or damaged?"
         raise source.error(cause, table.title.offset)

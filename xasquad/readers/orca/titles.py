@@ -1,5 +1,6 @@
 """Where the spectrum tables of an output are, and which of them describe one set of states."""
 
+import re
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -8,8 +9,9 @@ from xasquad.files.source import Source
 COORDINATES = b"\nCARTESIAN COORDINATES (A.U.)"
 HEADER_LINES = 12
 
-# What a spectrum is of: excited states, or the one-electron transitions of %xes.
-STATES, ORBITAL_ABSORPTION, EMISSION = "states", "X-RAY ABSORPTION", "X-RAY EMISSION"
+# What a spectrum is of: transitions between many-electron states, or the one-electron transitions of %xes.
+ABSORPTION, EMISSION = "ABSORPTION", "EMISSION"
+ORBITAL_ABSORPTION, ORBITAL_EMISSION = "X-RAY ABSORPTION", "X-RAY EMISSION"
 
 # In 4.0 only the prefix ROCIS tells the spin-orbit table from the spin-free one.
 _SPIN_ORBIT_PREFIXES = ("SPIN ORBIT CORRECTED ", "SOC CORRECTED ", "SPIN-ORBIT ", "ROCIS ")
@@ -35,6 +37,18 @@ _KINDS = {
     f"{_COMBINED} (EXACT FORMULATION, VELOCITY)": "exact formulation",
 }
 _SIDES = ("RIGHT", "LEFT", "LEFT-RIGHT")
+# The last of these before a table names the method, where no heading does.
+_METHOD_MARKS = {
+    b"CASSCF UV, CD spectra": "CASSCF",
+    b"QDPT WITH CASSCF": "CASSCF",
+    b"NEVPT2 diagonal energies": "NEVPT2",
+    b"QDPT WITH NEVPT2": "NEVPT2",
+    b" EOM-CCSD CALCULATION": "EOM-CCSD",
+    b" STEOM-CCSD CALCULATION": "STEOM-CCSD",
+    b" ADC2 CALCULATION": "ADC(2)",
+}
+# Up to 5.0, ROCIS and MRCI give their emission the title of %xes, but number states and not spin orbitals.
+_ROW_OF_STATES = re.compile(r" *\d+ +\d+ -> +\d+ ", re.ASCII)
 
 
 class Title(NamedTuple):
@@ -47,7 +61,11 @@ class Title(NamedTuple):
 
 
 class Spectrum(NamedTuple):
-    """Tables, by kind, of the same transitions. `geometry` is the offset of their coordinates, or 0."""
+    """Tables, by kind, of the same transitions. `geometry` is the offset of their coordinates, or 0.
+
+    `has_heading` is set if a heading of the tables named the method. `after_previous` is the offset of the last table
+    of the spectrum before, or else `geometry`.
+    """
 
     subject: str
     spin_orbit: bool
@@ -56,6 +74,16 @@ class Spectrum(NamedTuple):
     side: str | None
     titles: dict[str, Title]
     unknown: list[str]
+    has_heading: bool
+    after_previous: int
+
+    @property
+    def is_emission(self) -> bool:
+        return self.subject in (EMISSION, ORBITAL_EMISSION)
+
+    @property
+    def is_between_states(self) -> bool:
+        return self.subject in (ABSORPTION, EMISSION)
 
     @property
     def offset(self) -> int:
@@ -67,7 +95,7 @@ def find_spectra(source: Source) -> list[Spectrum]:
     spectra: list[Spectrum] = []
     method: str | None = None
     side: str | None = None
-    geometry = searched = 0
+    geometry = searched = previous = 0
     for offset in source.find_all(b" SPECTR"):
         if offset < searched:
             continue
@@ -82,15 +110,25 @@ def find_spectra(source: Source) -> list[Spectrum]:
             method, side = None, text.split()[2]
         elif not (method or "").startswith("TRANSIENT") and (table := _table(source, offset, text)):
             subject, spin_orbit, kind, title = table
-            key = (subject, spin_orbit, geometry, method if subject == STATES else "%xes", side)
+            key = (subject, spin_orbit, geometry, method if subject in (ABSORPTION, EMISSION) else "%xes", side)
             continues = bool(spectra) and spectra[-1][:5] == key and kind not in spectra[-1].titles
             if not continues and kind not in ("magnetic", "unknown"):
-                spectra.append(Spectrum(*key, {kind: title}, []))
+                spectra.append(Spectrum(*key, {kind: title}, [], key[3] is not None, max(geometry, previous)))
             elif continues and kind == "unknown":
                 spectra[-1].unknown.append(title.text)
             elif continues and (kind != "magnetic" or (method and not spin_orbit)):
                 spectra[-1].titles[kind] = title  # other modules lay out their CD tables otherwise
-    return [spectrum for spectrum, after in zip_longest(spectra, spectra[1:]) if not _superseded(spectrum, after)]
+            previous = offset
+    pairs = zip_longest(spectra, spectra[1:])
+    return [_with_method(source, spectrum) for spectrum, after in pairs if not _superseded(spectrum, after)]
+
+
+def _with_method(source: Source, spectrum: Spectrum) -> Spectrum:
+    if spectrum.has_heading:
+        return spectrum
+    marks = ((source.rfind(mark, spectrum.geometry, spectrum.offset), name) for mark, name in _METHOD_MARKS.items())
+    offset, method = max(marks)
+    return spectrum._replace(method=method) if offset >= 0 else spectrum
 
 
 def _superseded(spectrum: Spectrum, after: Spectrum | None) -> bool:
@@ -104,13 +142,18 @@ def _table(source: Source, offset: int, text: str) -> tuple[str, bool, str, Titl
     """Subject, spin-orbit flag, kind and title of the table whose title line is `text`, if there is one."""
     prefix = next((prefix for prefix in _SPIN_ORBIT_PREFIXES if text.startswith(prefix)), "")
     name = text.removeprefix(prefix).upper()
-    subject = next((subject for subject in (ORBITAL_ABSORPTION, EMISSION) if subject in name), STATES)
+    subject = next(
+        (subject for subject in (ORBITAL_ABSORPTION, ORBITAL_EMISSION, EMISSION) if subject in name), ABSORPTION
+    )
     name = " ".join(word for word in name.split() if word not in ("X-RAY", "EMISSION", "ABSORPTION", "SPECTRUM"))
-    if (name not in _KINDS and not name.startswith(_COMBINED)) or (subject == STATES and "EMISSION" in text):
+    if name not in _KINDS and not name.startswith(_COMBINED):
         return None
     title = _frame(source, offset, text)
     if title is None:
         return None
+    is_true_strength = "(fosc)" in title.header and title.body >= 0
+    if subject == ORBITAL_EMISSION and is_true_strength and _ROW_OF_STATES.match(source.line(title.body)):
+        subject = EMISSION
     if title.header.lower().startswith("(origin adjusted)"):
         name, title = f"{name} (ORIGIN ADJUSTED)", title._replace(text=f"{text} (origin adjusted)")
     if name == "" and "fosc" not in title.header:
