@@ -123,7 +123,7 @@ def test_rocis_keeps_its_state_numbers_and_cross_terms():
 def test_spin_orbit_terms_are_weighted_like_their_total():
     store = read("dvb_rocis_5.0.out")
     row = store.states.labels.index("0->3")
-    assert xasquad.compute(store, "truncated").terms["mu2"][row] == pytest.approx(
+    assert xasquad.compute(store, "origin-adjusted").terms["mu2"][row] == pytest.approx(
         0.015335682
     )  # the D2 column says 0.03067
     assert store.tensors is None  # only moduli are printed

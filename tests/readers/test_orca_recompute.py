@@ -207,7 +207,7 @@ def test_picture_changed_runs_are_held_against_what_is_unchanged(tmp_path, veloc
 def test_other_runs_get_no_allowance_for_picture_change(tmp_path):
     edge = model_edge()
     path = write_run(tmp_path, picture_changed(edge, marked=False), cis=described_cis(edge), gbw=described_gbw(edge))
-    assert_kept_printed(xasquad.read(path), "length")
+    assert_kept_printed(xasquad.read(path), "do not belong")
 
 
 def moved(edge):
