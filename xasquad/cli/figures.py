@@ -35,6 +35,16 @@ def appearance(*more: options.Decorator) -> options.Decorator:
     )
 
 
+spectrum_appearance = appearance(
+    click.option("--label", "labels", multiple=True, help="A curve's name in the legend. Once for each curve."),
+    click.option("--measured-label", "measured_labels", multiple=True, help="The same, for each measurement."),
+    click.option("--sticks/--no-sticks", default=True, help="Draw the transitions as sticks. [default: sticks]"),
+    options.flag("residual", "Add a panel with the measurement minus the calculation."),
+    click.option("--inset/--no-inset", default=True, help="Enlarge a pre-edge too weak to see. [default: inset]"),
+    click.option("--inset-range", type=params.OPTIONAL_RANGE, help="Enlarge these energies instead."),
+)
+
+
 def figure_kind(path: str | None) -> str | None:
     suffix = (path or "").rpartition(".")[2].lower()
     return suffix if suffix in FIGURE_KINDS else None

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from xasquad.cli import figures, options, spectra
+from xasquad.cli import figures, spectra
 from xasquad.cli.output import Output
 from xasquad.errors import UsageError
 from xasquad.files.names import plain_name
@@ -17,11 +17,7 @@ from xasquad.tables.writer import signature
 
 @click.command()
 @click.option("-o", "--output", type=click.Path(), help="A .png, .svg, .pdf or .html file. [default: a PNG here]")
-@figures.appearance(
-    click.option("--label", "labels", multiple=True, help="A curve's name in the legend. Once for each curve."),
-    click.option("--sticks/--no-sticks", default=True, help="Draw the transitions as sticks. [default: sticks]"),
-    options.flag("residual", "Add a panel with the measurement minus the calculation."),
-)
+@figures.spectrum_appearance
 @spectra.pipeline
 def plot(pipeline: spectra.Pipeline, appearance: Appearance, output: str | None) -> None:
     """The figure of a spectrum.
@@ -44,8 +40,6 @@ def plot(pipeline: spectra.Pipeline, appearance: Appearance, output: str | None)
     with spectra.spectrum_from_files(pipeline, inputs, target, details=kind == "html") as (result, settings):
         if result is None:
             return
-        if appearance.residual and not (result.measured and result.comparable):
-            raise UsageError("a residual needs one scale for both spectra; give --measured with --align or --normalize")
         record = "; ".join(
             filter(
                 None, [signature("figure", settings), *result.description(), result.fit_report(), *result.provenance()]

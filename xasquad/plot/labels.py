@@ -8,9 +8,12 @@ import re
 import unicodedata
 from html import escape, unescape
 
+LONGEST_LABEL = 48
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FORMULA = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$")
 _BARE_SCRIPTS = re.compile(r"(?:[_^]\{[^{}$]+\})+")
-_SCRIPT = re.compile(r"([_^])(?:\{([^{}]*)\}|([^{}_^]))")
+_SCRIPT = re.compile(r"([_^])(?:\{([^{}]*)\}|(&\w+;|[^{}_^]))")
 
 
 def printable(text: str) -> str:
@@ -41,6 +44,24 @@ def _is_markup(label: str) -> bool:
     except (ValueError, RecursionError):
         return False
     return True
+
+
+def shortened(label: str) -> str:
+    """Without its beginning if it is too long, since file names differ most at their ends."""
+    text = as_plain_text(label)
+    return label if len(text) <= LONGEST_LABEL else literal("…" + text[1 - LONGEST_LABEL :])
+
+
+def ten_to(power: int) -> str:
+    return "10" + str(power).translate(_SUPERSCRIPTS)
+
+
+def with_power(label: str, power: int) -> str:
+    """`Intensity (10⁻⁴ f per eV)` from `Intensity (f per eV)`, and `Residual (10⁻⁴)` from `Residual`."""
+    if not power:
+        return label
+    factor = ten_to(power)
+    return label.replace("(", f"({factor} ", 1) if "(" in label else f"{label} ({factor})"
 
 
 def as_html(label: str) -> str:

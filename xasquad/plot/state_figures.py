@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from xasquad.intensity.origins import OriginTable
+from xasquad.plot.labels import ten_to
 from xasquad.plot.style import (
     MEASURED_COLOUR,
     TERM_NAMES,
     Appearance,
     add_caption,
+    label_values,
     line_style,
     new_figure,
-    plain_numbers,
 )
 from xasquad.units import Array
 
@@ -49,7 +50,7 @@ def draw_origins(table: OriginTable, appearance: Appearance) -> "Figure":
         axes.set_ylim(bottom=max(1e-4 * abs(table.truncated[0]), 1e-300))
         axes.set_xlim(distance[0], distance[-1])
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: ten_to(round(np.log10(value)))))
             axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
         axes.set_xlabel("Distance of the origin from the absorber, along −x (Å)")
         axes.set_ylabel("Oscillator strength")
@@ -71,9 +72,8 @@ def draw_scan(angles: Array, states: Sequence[int], f: Array, phrases: list[str]
             axes.plot(angles, f[:, column], color=colour, linestyle=dash, label=f"state {states[column]}")
         axes.margins(x=0)
         axes.locator_params(axis="x", steps=[1, 1.5, 3, 4.5, 9, 10], nbins=8)
-        plain_numbers(axes.yaxis)
         axes.set_xlabel("Angle of the sample (°)")
-        axes.set_ylabel("Oscillator strength f")
+        label_values(axes.yaxis, "Oscillator strength f")
         add_caption(axes, phrases, appearance)
         figure.legend(loc="outside right center")
     return figure

@@ -1,11 +1,12 @@
 """What all figures share: colours, sizes, the caption, and saving without a display."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING
 
-from xasquad.plot.labels import printable, typed
+from xasquad.plot.labels import printable, typed, with_power
 from xasquad.version import __version__
 
 if TYPE_CHECKING:
@@ -29,9 +30,11 @@ DASH_PATTERNS = {
 }
 PART_DASHES = tuple(DASH_PATTERNS)[1:]
 MEASURED_COLOUR = "#555555"
+FILL_OPACITY = 0.12
 COLUMN_WIDTHS_MM = {"single": 85.0, "onehalf": 120.0, "double": 170.0}
 TERM_NAMES = {"mu2": "μ²", "Q2": "Q²", "m2": "m²", "muO": "μO", "muM": "μM", "Qm": "Qm", "first": "μQ + μm"}
 FIGURE_KINDS = ("png", "svg", "pdf")
+PLAIN_DECADES = range(-2, 4)
 MM_PER_INCH = 25.4
 LEAST_HEIGHT_MM = 66
 
@@ -40,8 +43,7 @@ LEAST_HEIGHT_MM = 66
 class Appearance:
     """How a figure looks. The title and labels may hold markup, such as `TiCl$_4$`.
 
-    `caption` is the line of settings. `inset` is the range to enlarge in eV, True for a pre-edge that is too weak
-    to see, or False for none.
+    `caption` is the line of settings. The inset enlarges `inset_range` (eV), or else a pre-edge too weak to see.
     """
 
     width_mm: float = COLUMN_WIDTHS_MM["onehalf"]
@@ -52,7 +54,8 @@ class Appearance:
     residual: bool = False
     caption: bool = True
     measured_labels: tuple[str, ...] = ()
-    inset: tuple[float, float] | bool = True
+    inset: bool = True
+    inset_range: tuple[float, float] | None = None
 
 
 def line_style(index: int) -> tuple[str, str]:
@@ -89,11 +92,28 @@ def add_caption(axes: "Axes", phrases: list[str], appearance: Appearance) -> Non
         axes.set_title(_joined(phrases, appearance))
 
 
-def plain_numbers(axis: "Axis") -> None:
-    """Tick labels that each tell their whole value, with no `1e-4` or offset in the corner."""
-    from xasquad.plot.styled_figure import WholeValues
+def plain_numbers(axis: "Axis", power: int = 0) -> None:
+    """Tick labels in units of 10^`power`, with no `1e-4` or offset in the corner."""
+    from xasquad.plot.styled_figure import PlainNumbers
 
-    axis.set_major_formatter(WholeValues())
+    axis.set_major_formatter(PlainNumbers(power))
+
+
+def label_values(axis: "Axis", label: str, largest: float | None = None) -> int:
+    """Label an axis that has its data. A power of ten that its numbers need joins the unit, and is returned.
+
+    `largest` is the largest value on the axis, where its limits do not tell yet.
+    """
+    power = power_of_ten(max(map(abs, axis.get_view_interval())) if largest is None else largest)
+    plain_numbers(axis, power)
+    axis.set_label_text(with_power(label, power))
+    return power
+
+
+def power_of_ten(largest: float) -> int:
+    """The unit in which numbers up to `largest` are short: 0 if they are already."""
+    decade = math.floor(math.log10(largest)) if largest > 0 else 0
+    return 0 if decade in PLAIN_DECADES else decade
 
 
 def _joined(phrases: list[str], appearance: Appearance) -> str:

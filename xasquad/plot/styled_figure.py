@@ -33,10 +33,6 @@ _SETTINGS: dict[Any, Any] = {
 }
 
 
-PLAIN_DECADES = range(-3, 5)
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
 @contextmanager
 def styled() -> Iterator[None]:
     """The style, for a while only: a script's other figures keep their own."""
@@ -59,21 +55,17 @@ class StyledFigure(Figure):
         return stream.getvalue()
 
 
-class WholeValues(Formatter):
-    """0.002 and 7112.5 as they are, and very small or large numbers as 2×10⁻⁴."""
+class PlainNumbers(Formatter):
+    """Tick labels in units of 10^`power`, with as many decimals as tell them apart."""
+
+    def __init__(self, power: int = 0) -> None:
+        self.power = power
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         return self.format_ticks([x])[0]
 
     def format_ticks(self, values: Sequence[float]) -> list[str]:
-        ticks = np.asarray(values, float)
-        largest = np.abs(ticks).max(initial=0.0)
-        decade = int(np.floor(np.log10(largest * 0.999))) if largest else 0
-        power = 0 if decade in PLAIN_DECADES else decade
-        scaled = ticks / 10.0**power
-        tolerance = 1e-6 * (np.ptp(scaled) or 1e-3) if len(ticks) else 0.0
-        decimals = next((n for n in range(12) if np.all(np.abs(scaled - scaled.round(n)) <= tolerance)), 12)
-        suffix = f"×10{str(power).translate(_SUPERSCRIPTS)}" if power else ""
-        return [
-            "0" if abs(value) <= tolerance else self.fix_minus(f"{value:.{decimals}f}") + suffix for value in scaled
-        ]
+        ticks = np.asarray(values, float) / 10.0**self.power
+        tolerance = 1e-6 * (np.ptp(ticks) or 1e-3) if len(ticks) else 0.0
+        decimals = next((n for n in range(12) if np.all(np.abs(ticks - ticks.round(n)) <= tolerance)), 12)
+        return ["0" if abs(tick) <= tolerance else self.fix_minus(f"{tick:.{decimals}f}") for tick in ticks]
