@@ -30,7 +30,7 @@ def svg_texts(tmp_path, *arguments):
 
 def test_a_figure_states_its_settings_in_editable_text(tmp_path):
     texts = svg_texts(tmp_path, "plot", FERROCENE, "--shift", "181", "--range", "7111.9:7112", "--split", "term")
-    assert {"Energy (eV)", "Intensity (10⁻⁶ f per eV)", "Q²", "7112.00"} <= set(texts)
+    assert {"Energy (eV)", "Intensity (10⁻⁵ f per eV)", "Q²", "7112.00"} <= set(texts)
     assert "level second-order; shift +181.00 eV; Gaussian, FWHM 1 eV" in texts
     assert "--shift 181" in (tmp_path / "figure.svg").read_text()
 
