@@ -52,7 +52,7 @@ def test_measurement_and_residual(tmp_path):
     run("spectrum", TIF4, "--shift", "99", "-o", tmp_path / "simulated.xdi")
     options = ("plot", TIF4, "--measured", tmp_path / "simulated.xdi", "--residual")
     texts = svg_texts(tmp_path, *options, "--align")
-    assert "Residual" in texts and any(text.startswith("measured") for text in texts)
+    assert {"Residual", "measured:"} <= {text.split()[0] for text in texts}
     assert "--align" in refusal(*options, "-o", tmp_path / "b.png", status=2)
 
 
