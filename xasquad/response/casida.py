@@ -94,8 +94,8 @@ def casida_matrices(
     return a, b
 
 
-def roots(a: Array, b: Array | None, span: float, name: str) -> Roots:
-    """The roots up to `span` (hartree) above the lowest. Without B, in the Tamm-Dancoff approximation.
+def roots(a: Array, b: Array | None, ceiling: Callable[[float], float], name: str) -> Roots:
+    """The roots up to `ceiling(lowest root)`. Without B, in the Tamm-Dancoff approximation.
 
     The eigenvalues taken are 1/E². With E² itself, the virtual orbitals of tight functions, at up to 1e8 hartree,
     would swamp the edge in rounding errors.
@@ -109,7 +109,7 @@ def roots(a: Array, b: Array | None, span: float, name: str) -> Roots:
     except (LinAlgError, ValueError):
         cause = "the response has an imaginary root, so the reference is unstable"
         raise InputError(name, f"{cause}; converge the SCF to the ground state") from None
-    kept = np.flatnonzero(values >= (values[-1] ** -0.5 + span) ** -2)[::-1]
+    kept = np.flatnonzero(values >= ceiling(values[-1] ** -0.5) ** -2 * (1 - 1e-14))[::-1]
     energies = values[kept] ** -0.5
     plus = (vectors[:, kept] * np.sqrt(energies)).T
     return Roots(energies, plus, plus if b is None else plus @ total / energies[:, None])

@@ -25,24 +25,31 @@ MOST_AMPLITUDES = 250_000_000  # states × holes × virtual orbitals; 4 GB
 
 @dataclass(frozen=True)
 class Method:
-    """How to solve. States are kept up to `range_ev` above the lowest."""
+    """How to solve. States are kept up to `range_ev` above the lowest, and at least up to the energy `reach_ev`."""
 
     functional: Functional
     tda: bool = False
     alda: bool = False
     range_ev: float = DEFAULT_RANGE_EV
+    reach_ev: float = 0.0
+
+    def ceiling(self, lowest: float) -> float:
+        """The highest energy that is kept, in hartree like `lowest`."""
+        return max(lowest + self.range_ev / EV_PER_HARTREE, self.reach_ev / EV_PER_HARTREE)
 
     def __str__(self) -> str:
         names = ("TD-DFT", "TDA") if self.functional.variables else ("TD-HF", "CIS")
-        kernel = ", ALDA kernel" if self.alda and self.functional.variables else ""
-        return f"{names[self.tda]}, {self.functional}{kernel}"
+        kernel = " and the ALDA kernel" if self.alda else ""
+        return (
+            f"{names[self.tda]} with {self.functional.name}{kernel}" if self.functional.variables else names[self.tda]
+        )
 
 
 def solve_edge(
     reference: Reference, problems: Sequence[Problem], method: Method, progress: Progress | None = None
 ) -> MomentStore:
     """The states of all problems, by energy, with their amplitudes and tensors."""
-    name, orbitals, span = reference.name, reference.orbitals, method.range_ev / EV_PER_HARTREE
+    name, orbitals = reference.name, reference.orbitals
     if (size := max(problem.size for problem in problems)) > MOST_EXCITATIONS:
         cause = f"{size} excitations are more than the {MOST_EXCITATIONS} that --solve takes at once"
         raise InputError(name, f"{cause}; use a smaller basis or window")
@@ -58,14 +65,16 @@ def solve_edge(
     solved = []
     for problem in problems:
         a, b = casida_matrices(reference, functional, problem.holes, problem.spaces, step)
-        solved.append(roots(a, None if method.tda else b, span, name))
+        solved.append(roots(a, None if method.tda else b, method.ceiling, name))
         _require_room(problems, solved, name)
         step()
     energies = np.concatenate([each.energies for each in solved])
     order = np.argsort(energies, kind="stable")
-    order = order[energies[order] <= energies.min() + span]
+    order = order[energies[order] <= method.ceiling(energies.min())]
     store = MomentStore(
-        Provenance("xasquad", __version__, str(method), (name,)),
+        Provenance(
+            "xasquad", __version__, f"{method}, solved from the ground state (libxc: {functional.code})", (name,)
+        ),
         States(energies[order], multiplicity=np.ones(len(order)) if orbitals.restricted else None),
         orbitals.atoms,
         ground_energy=orbitals.ground_energy,

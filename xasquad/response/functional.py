@@ -65,9 +65,6 @@ class Functional:
         terms = [(0.0, self.short_range), (self.omega, self.long_range - self.short_range)]
         return [(omega, factor) for omega, factor in terms if abs(factor) > 1e-10]
 
-    def __str__(self) -> str:
-        return self.name if self.name.upper() == self.code.upper() else f"{self.name} ({self.code})"
-
     def with_alda_kernel(self) -> "Functional":
         """The same exact exchange, with local exchange for the rest and VWN5 correlation, as in ADF."""
         if not self.variables:
@@ -89,6 +86,11 @@ class Functional:
         return np.asarray(found).reshape(*(spins, self.variables) * order, points)
 
 
+def require_no_doubles(name: str) -> None:
+    if _DOUBLE_HYBRIDS.search(name):
+        raise FunctionalError(f"{name} {DOUBLE_HYBRID}")
+
+
 def libxc_code(name: str) -> str:
     """A name of PySCF's, without the dispersion correction that it may end in."""
     return _FITTED_WITH_DISPERSION.get(name.strip().upper()) or _DISPERSION.sub("", name.strip())
@@ -99,8 +101,7 @@ def named_functional(name: str, code: str | None = None, omega: float | None = N
     pyscf_gto()
     from pyscf.dft import libxc, numint
 
-    if _DOUBLE_HYBRIDS.search(name):
-        raise FunctionalError(f"{name} {DOUBLE_HYBRID}")
+    require_no_doubles(name)
     code = code or libxc_code(name)
     unknown = f"{name!r} is no functional that PySCF knows; give --xc a name such as bp86, pbe0, cam-b3lyp or hf"
     try:
@@ -110,7 +111,7 @@ def named_functional(name: str, code: str | None = None, omega: float | None = N
             family, laplacian = libxc.xc_type(code), libxc.needs_laplacian(code)
             own_omega, long_range, short_range = numint.NumInt().rsh_and_hybrid_coeff(code)
             has_kernel = not parts or libxc.max_deriv_order(code) >= 2
-    except (LookupError, ValueError, RuntimeError, AssertionError, TypeError):
+    except (LookupError, ValueError, RuntimeError, AssertionError, TypeError, AttributeError):
         raise FunctionalError(unknown) from None
     if family not in VARIABLES or not (parts or short_range or long_range):
         raise FunctionalError(unknown)

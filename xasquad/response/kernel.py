@@ -4,7 +4,7 @@ import numpy as np
 
 from xasquad.response.core_hole import CoreHole
 from xasquad.response.functional import Functional
-from xasquad.response.quadrature import ball, blocks, function_values, molecule, radial_rule
+from xasquad.response.quadrature import ball, blocks, function_values, molecule, product_rule, radial_rule
 from xasquad.response.reference import Reference
 from xasquad.units import Array
 
@@ -34,7 +34,7 @@ def hole_kernel(reference: Reference, functional: Functional, hole: CoreHole) ->
     for points, weights in blocks(*hole_grid(hole, table.positions[hole.atom], RADII[functional.variables])):
         values = function_values(mol, points, functional.variables)
         second = functional.derivative(reference.density(values, functional.variables), order=2) * weights
-        product = _product_rule(hole.orbitals.T @ values, functional.variables)
+        product = product_rule(hole.orbitals.T @ values, functional.variables)
         between = np.einsum("sxdg,sxtyg->sdtyg", product, second)
         between = np.einsum("sdtyg,tyeg->stdeg", between, product)
         near = np.flatnonzero(np.abs(values[0]).max(axis=1) > NEGLIGIBLE_VALUE)
@@ -44,16 +44,3 @@ def hole_kernel(reference: Reference, functional: Functional, hole: CoreHole) ->
             kernel[left, :, right][np.ix_(near, near)] += sum(p @ q.T for p, q in zip(values, weighted, strict=True))
     kernel[1:, :, 0] = kernel[0, :, 1:].transpose(1, 2, 0)
     return kernel
-
-
-def _product_rule(hole: Array, variables: int) -> Array:
-    """The map from a function p and its gradient to ip, ∇(ip) and ∇i·∇p/2: (spins, variables, 1 or 4, points).
-
-    `hole` holds i and its gradient, (1 or 4, spins, points).
-    """
-    components, spins, points = hole.shape
-    rule = np.zeros((variables, components, spins, points))
-    rule[:components, 0] = hole
-    rule[range(components), range(components)] = hole[0]
-    rule[4:, 1:] = hole[1:] / 2
-    return rule.transpose(2, 0, 1, 3)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from xasquad.integrals.core_orbitals import CoreOrbitals, core_orbitals, holes_on
 from xasquad.response.casida import Space
 from xasquad.response.core_hole import CoreHole, core_hole
-from xasquad.response.reference import Reference
+from xasquad.response.reference import Reference, Spin
+from xasquad.units import Array
 
 SMALLEST_WEIGHT = 1e-4  # of an atom's 1s in a window; less moves the roots by under 0.001 eV
 
@@ -33,15 +35,16 @@ class Problem:
         return sum(space.size for space in self.spaces)
 
 
-def atom_problems(reference: Reference, absorbers: Sequence[int]) -> list[Problem]:
-    """One for each of these atoms of one element, from its localised 1s into all virtual orbitals."""
+def atom_problems(reference: Reference, absorbers: Sequence[int], windows: Sequence[Window] = ()) -> list[Problem]:
+    """One for each of these atoms of one element, from its localised 1s into all virtuals or the windows'."""
     orbitals = reference.orbitals
     cores = [holes_on(orbitals, each, absorbers, reference.name, "--solve") for each in orbitals.sets]
+    particles = [_particles(spin, window) for spin, window in zip_longest(reference.spins, windows)]
     problems = []
     for place, atom in enumerate(absorbers):
         spaces = tuple(
-            Space(core.coefficients[:, [place]], core.leading[[place]], core.energies[[place]], np.eye(1), spin.empty)
-            for core, spin in zip(cores, reference.spins, strict=True)
+            Space(core.coefficients[:, [place]], core.leading[[place]], core.energies[[place]], np.eye(1), empty)
+            for core, empty in zip(cores, particles, strict=True)
         )
         problems.append(Problem((core_hole(reference, atom, np.hstack([space.holes for space in spaces])),), spaces))
     return problems
@@ -65,13 +68,17 @@ def window_problem(reference: Reference, windows: Sequence[Window]) -> Problem |
         orbitals.sets, reference.spins, windows, holes, mixtures, strict=True
     ):
         own = own.astype(int)
-        particles = np.array([orbital for orbital in spin.empty.tolist() if orbital in window.particles], dtype=int)
+        particles = _particles(spin, window)
         spaces.append(Space(orbital_set.coefficients[:, own], own, spin.energies[own], mixture[places], particles))
     localised = [np.column_stack([core.coefficients[:, place] for core in cores]) for place in places]
     return Problem(
         tuple(core_hole(reference, cores[0].atoms[place], each) for place, each in zip(places, localised, strict=True)),
         tuple(spaces),
     )
+
+
+def _particles(spin: Spin, window: Window | None) -> Array:
+    return spin.empty if window is None else np.intersect1d(spin.empty, window.particles).astype(int)
 
 
 def _joined(elements: Sequence[CoreOrbitals]) -> CoreOrbitals:

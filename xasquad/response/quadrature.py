@@ -10,12 +10,15 @@ from xasquad.integrals.libcint import ShellTable, pyscf_gto
 from xasquad.units import Array
 
 BLOCK_POINTS = 512
+EXPONENT_CUTOFF = 0  # the place in libcint's env
+NEGLIGIBLE_EXPONENT = 22.0  # libcint skips products of primitives, with their coefficients, below exp(−this)
 
 
-def molecule(table: ShellTable) -> Any:
-    """A PySCF molecule that holds these shells' numbers and nothing else."""
+def molecule(table: ShellTable, omega: float = 0.0) -> Any:
+    """A PySCF molecule that holds these shells' numbers alone. Its electrons repel as erf(omega r)/r, or 1/r at 0."""
     mol = pyscf_gto().Mole()
-    mol._atm, mol._bas, mol._env = table.arrays
+    mol._atm, mol._bas, mol._env = (array.copy() for array in table.arrays)
+    mol._env[EXPONENT_CUTOFF], mol.omega = NEGLIGIBLE_EXPONENT, omega
     mol.cart, mol._built, mol.verbose = table.cartesian, True, 0
     return mol
 
@@ -64,3 +67,16 @@ def density_variables(orbitals: Array, variables: int) -> Array:
     if variables == 5:
         return np.vstack([found, np.einsum("dig,dig->g", orbitals[1:], orbitals[1:]) / 2])
     return np.asarray(found)
+
+
+def product_rule(fixed: Array, variables: int) -> Array:
+    """The map from a function p and its gradient to ip, ∇(ip) and ∇i·∇p/2: (i, variables, 1 or 4, points).
+
+    `fixed` holds some functions i and their gradients, (1 or 4, i, points).
+    """
+    components, count, points = fixed.shape
+    rule = np.zeros((variables, components, count, points))
+    rule[:components, 0] = fixed
+    rule[range(components), range(components)] = fixed[0]
+    rule[4:, 1:] = fixed[1:] / 2
+    return rule.transpose(2, 0, 1, 3)

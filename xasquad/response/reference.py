@@ -13,8 +13,8 @@ from xasquad.units import EV_PER_HARTREE, Array
 
 MOST_FUNCTIONS = 5000
 SLATER = "--solve needs Gaussian orbitals, and these are Slater ones; in ADF, the XAS key gives the same states"
-# Programs drop combinations of functions whose overlap eigenvalue is below about 1e-5 or, by choice, 1e-4.
-DEPENDENT = 3e-4
+# Of a basis function, the share that may lie outside the orbitals where a program dropped linear dependencies.
+DROPPED_SHARE = 0.01
 OCCUPATION_TOLERANCE = 1e-3
 LEVEL_TOLERANCE = 1e-3  # hartree
 
@@ -75,7 +75,7 @@ def _spin(basis: GaussianBasis, orbital_set: OrbitalSet, occupation: int, name: 
     # Linear dependencies of the basis leave orbitals of zeros in some files.
     real = coefficients.any(axis=0)
     filled, empty = np.flatnonzero(real & (occupations > 0.5)), np.flatnonzero(real & (occupations < 0.5))
-    _require_all_orbitals(basis, len(filled), len(empty), name)
+    _require_all_orbitals(basis, coefficients[:, real], len(empty), name)
     if energies is None or not energies[empty].any() or not np.isfinite(energies[real]).all():
         raise MissingDataError(
             name, "the orbitals have no energies, as localised or natural ones; give the canonical orbitals of the SCF"
@@ -106,14 +106,14 @@ def _require_one_determinant(occupations: Array, full: int, name: str) -> None:
         raise InputError(name, f"{cause}; --solve needs a closed shell or an unrestricted SCF (UKS, UHF)")
 
 
-def _require_all_orbitals(basis: GaussianBasis, filled: int, empty: int, name: str) -> None:
-    # Several programs write spherical orbitals over Cartesian functions.
-    needed = sum(2 * shell.momentum + 1 for shell in basis.shells)
-    if filled + empty < needed:
-        needed -= int(np.count_nonzero(np.linalg.eigvalsh(basis.overlap_times(np.eye(basis.size))) < DEPENDENT))
-    if filled + empty < needed or not empty:
-        raise MissingDataError(
-            name,
-            f"it has {empty} virtual orbitals, but its basis spans at least {max(needed - filled, 0)}; "
-            "--solve needs them all, so write the file with all orbitals",
-        )
+def _require_all_orbitals(basis: GaussianBasis, coefficients: Array, empty: int, name: str) -> None:
+    # Several programs write spherical orbitals over Cartesian functions, which they then do not span.
+    missing = sum(2 * shell.momentum + 1 for shell in basis.shells) - coefficients.shape[1]
+    if missing > 0:
+        outside = 1 - (basis.overlap_times(coefficients) ** 2).sum(axis=1)
+        spherical = [shell.size == 2 * shell.momentum + 1 for shell in basis.shells for _ in range(shell.size)]
+        if outside[spherical].max() > DROPPED_SHARE:
+            cause = f"it has {empty} of {empty + missing} virtual orbitals, and --solve needs them all"
+            raise MissingDataError(name, f"{cause}; write the file with all orbitals")
+    if not empty:
+        raise MissingDataError(name, "its basis leaves no virtual orbital; use a larger one")

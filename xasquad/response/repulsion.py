@@ -9,10 +9,9 @@ import numpy as np
 
 from xasquad.integrals.libcint import ShellTable, pyscf_gto
 from xasquad.response.core_hole import CoreHole
+from xasquad.response.quadrature import molecule
 from xasquad.units import Array
 
-EXPONENT_CUTOFF, RANGE_OMEGA = 0, 8  # places in libcint's env
-NEGLIGIBLE_EXPONENT = 22.0  # libcint skips products of primitives, with their coefficients, below exp(−this)
 ROW_SHELLS = 8
 
 
@@ -20,9 +19,8 @@ class HoleIntegrals:
     """For erf(omega r)/r, or 1/r if omega is 0. Holes are named by their place in `holes`."""
 
     def __init__(self, table: ShellTable, holes: Sequence[CoreHole], omega: float) -> None:
-        atm, bas, env = table.arrays
-        env = env.copy()
-        env[EXPONENT_CUTOFF], env[RANGE_OMEGA] = NEGLIGIBLE_EXPONENT, omega
+        mol = molecule(table, omega)
+        atm, bas, env = mol._atm, mol._bas, mol._env
         for hole in holes:
             spins, primitives = hole.contraction.shape
             row = [hole.atom, 0, primitives, spins, 0, len(env), len(env) + primitives, 0]

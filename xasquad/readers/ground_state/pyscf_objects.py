@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from xasquad.readers.ground_state.account import UNCONVERGED, Account, not_one_determinant
+from xasquad.readers.ground_state.account import UNCONVERGED, Account, other_method
 from xasquad.response.functional import libxc_code
 
 
 def describe(mean_field: Any) -> Account:
-    objection = None if mean_field.converged else UNCONVERGED
     if hasattr(mean_field, "ncas"):
-        objection = not_one_determinant("a multiconfigurational method")
-    # Hartree-Fock objects have no `xc`, and PySCF's own names need no translation.
-    functional = getattr(mean_field, "xc", "HF")
-    code = libxc_code(functional)
-    return Account("PySCF", functional, code, getattr(mean_field, "omega", None), objection)
+        return other_method("a multiconfigurational method")
+    if not mean_field.converged:
+        return Account(objection=UNCONVERGED)
+    name = getattr(mean_field, "xc", "HF")  # Hartree-Fock objects have none
+    return Account(name, libxc_code(name), getattr(mean_field, "omega", None))

@@ -2,46 +2,107 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from xasquad import elements
 from xasquad.errors import InputError, MissingDataError
+from xasquad.integrals.core_orbitals import holes_on
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.messages import Message
 from xasquad.moments.absorber import matching_atoms
-from xasquad.moments.store import MomentStore
+from xasquad.moments.store import Atoms, MomentStore
 from xasquad.readers.ground_state.account import Account
+from xasquad.readers.ground_state.own_run import Reproduction, Run, reproduce
 from xasquad.readers.options import ReadOptions
 from xasquad.response.edge import DEFAULT_RANGE_EV, Method, solve_edge
-from xasquad.response.functional import Functional, FunctionalError, named_functional
+from xasquad.response.fit import require_fit
+from xasquad.response.functional import Functional, FunctionalError, named_functional, require_no_doubles
 from xasquad.response.problems import atom_problems
 from xasquad.response.reference import Reference, reference_of
+from xasquad.units import EV_PER_HARTREE
+
+OTHER_EDGE = "its own roots are of no K-edge, and --solve computes K-edges only; name the element with --absorber"
+_LEAK = "the run's window lets excitations from other orbitals mix in, which changes length-form strengths most"
+AS_PRINTED = Message("window-leaks", f"{_LEAK}; these are its own roots, and --solve-range gives the edge without that")
+WINDOW_CLOSED = Message(
+    "window-closed", f"{_LEAK}; these states are without that, so they differ from the printed ones"
+)
 
 
-def solve_orbitals(name: str, orbitals: Orbitals, account: Account, options: ReadOptions) -> MomentStore:
+def solve_orbitals(
+    name: str, orbitals: Orbitals, account: Account, options: ReadOptions, run: Run | None = None
+) -> MomentStore:
+    """The edge in the window of `run` where that is the absorber's, and else with a hole on each absorbing atom."""
     reference = reference_of(orbitals, name)
     functional = _functional(name, account, options.xc)
-    absorbers, notes = _absorbers(reference, options.absorber)
-    method = Method(functional, bool(options.tda), options.kernel == "alda", options.solve_range or DEFAULT_RANGE_EV)
+    absorbers = _absorbers(orbitals.atoms, options.absorber, name)
+    holes_on(orbitals, orbitals.sets[0], absorbers, name, "--solve")  # fails early, and with the likelier cause
+    require_fit(reference, functional, options.progress)
+    tda = bool(run and run.roots.tda) if options.tda is None else options.tda
+    method = Method(functional, tda, options.kernel == "alda", options.solve_range or DEFAULT_RANGE_EV)
+    own = reproduce(reference, run, replace(method, tda=run.roots.tda, alda=False), options.progress) if run else None
+    if run and not own and not options.absorber:
+        raise InputError(name, OTHER_EDGE)
+    if run and own and (not options.absorber or set(absorbers) & set(own.states.absorbers)):
+        store = _own_window(reference, run, own, method, options)
+    else:
+        store = _each_atom(reference, absorbers, method, options)
+    if own:
+        store = replace(store, warnings=(*store.warnings, *own.warnings), notes=(*store.notes, *own.notes))
+    return store.with_note(_summary(store, method))
+
+
+def _own_window(reference: Reference, run: Run, own: Reproduction, method: Method, options: ReadOptions) -> MomentStore:
+    """The states that were held against the printed ones, unless the options ask for others."""
+    store = own.states
+    if method.alda or method.tda != run.roots.tda:
+        store = solve_edge(reference, [own.problem], method, options.progress)
+    elif options.solve_range:
+        store = store.select(np.flatnonzero(store.states.energy <= method.ceiling(store.states.energy[0])))
+    elif own.as_printed:
+        return own.as_printed.with_note(AS_PRINTED)
+    return store if run.roots.leaks_from is None else store.with_note(WINDOW_CLOSED)
+
+
+def _each_atom(reference: Reference, absorbers: list[int], method: Method, options: ReadOptions) -> MomentStore:
     store = solve_edge(reference, atom_problems(reference, absorbers), method, options.progress)
-    return replace(store, notes=(*store.notes, *notes))
+    if options.absorber:
+        return store
+    symbol = reference.orbitals.atoms.symbol(absorbers[0])
+    text = f"the hole is put on {symbol}, the heaviest element with a core; --absorber names another"
+    return store.with_note(Message("default-absorber", text))
 
 
 def _functional(name: str, account: Account, asked: str | None) -> Functional:
     try:
+        require_no_doubles(account.functional or "")
         if asked:
             return named_functional(asked)
         if account.functional and account.code:
             return named_functional(account.functional, account.code, account.omega)
     except FunctionalError as error:
         raise InputError(name, str(error)) from None
-    raise MissingDataError(name, "it does not name the functional of its orbitals; give it with --xc, as in --xc pbe0")
+    cause = "no name of its functional was found"
+    if account.functional:
+        cause = f"its functional, {account.functional}, is not one whose definition in this program xasquad knows"
+    raise MissingDataError(name, f"{cause}; give it as PySCF names it, as in --xc pbe0")
 
 
-def _absorbers(reference: Reference, asked: str | None) -> tuple[list[int], tuple[str, ...]]:
-    """The atoms that were named or else, with a note, those of the heaviest element that has its core."""
-    atoms = reference.orbitals.atoms
-    if asked:
-        return matching_atoms(atoms, asked, reference.name), ()
-    with_core = [number for atom, number in enumerate(atoms.numbers.tolist()) if atom not in atoms.coreless]
-    symbol = elements.SYMBOLS[max(with_core or atoms.numbers.tolist())]
-    note = Message("default-absorber", f"the hole is put on {symbol}, the heaviest element; --absorber names another")
-    return matching_atoms(atoms, symbol, reference.name), (note,)
+def _absorbers(atoms: Atoms, asked: str | None, name: str) -> list[int]:
+    """The atoms that were named, or else those of the heaviest element that has its core."""
+    with_core = atoms.with_core()
+    symbol = elements.SYMBOLS[int(atoms.numbers[with_core or slice(None)].max())]
+    named = matching_atoms(atoms, asked or symbol, name)
+    # Embedding centres may bear the absorber's symbol.
+    if found := [atom for atom in named if atom in with_core]:
+        return found
+    cause = f"the core of {atoms.name(named[0])} is a potential, so it has no 1s orbital"
+    raise InputError(name, f"{cause}; give it an all-electron basis, or name another --absorber")
+
+
+def _summary(store: MomentStore, method: Method) -> Message:
+    assert store.atoms is not None
+    atoms = sorted(store.absorbers)
+    names = ", ".join(store.atoms.name(atom) for atom in atoms[:6]) + ", ..." * (len(atoms) > 6)
+    states = f"{len(store.states)} states within {np.ptp(store.states.energy) * EV_PER_HARTREE:.1f} eV"
+    return Message("solved", f"xasquad solved the K-edge of {names} by {method}: {states}")

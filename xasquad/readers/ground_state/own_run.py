@@ -1,0 +1,102 @@
+"""Solving a run's own core-excited roots again, and holding the result against what it printed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xasquad.errors import InputError
+from xasquad.integrals.core_orbitals import core_orbitals
+from xasquad.messages import Message, Progress
+from xasquad.moments.edges import core_edges, row_edges
+from xasquad.moments.store import MomentStore
+from xasquad.readers.ground_state.account import OwnRoots
+from xasquad.response.agreement import Agreement, agreement
+from xasquad.response.edge import Method, solve_edge
+from xasquad.response.leak import can_leak, leaking_states
+from xasquad.response.problems import Problem, Window, atom_problems, window_problem
+from xasquad.response.reference import Reference
+from xasquad.units import EV_PER_HARTREE
+
+CLOSE = Agreement(energy_ev=0.05, strength=0.02)
+# Fitted integrals and coarse grids in the run can cause this much, since neither is made for a core.
+TOLERATED = Agreement(energy_ev=0.5, strength=0.25)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run's spin-allowed core-excited roots as it printed them, and how it solved for them."""
+
+    printed: MomentStore
+    roots: OwnRoots
+
+
+@dataclass(frozen=True, eq=False)
+class Reproduction:
+    """The run's eigenproblem, its states, and a warning or note on how they agree with the printed ones.
+
+    `as_printed` has the run's own states where those are not `states`, since its window leaks.
+    """
+
+    problem: Problem
+    states: MomentStore
+    as_printed: MomentStore | None
+    warnings: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()
+
+
+def reproduce(reference: Reference, run: Run, method: Method, progress: Progress | None) -> Reproduction | None:
+    """None unless the roots are of a K-edge. Raises InputError if they are, and cannot be reproduced."""
+    printed, leaks_from = run.printed, run.roots.leaks_from
+    count, highest = len(printed.states), printed.states.energy.max() * EV_PER_HARTREE
+    method = replace(method, reach_ev=highest + TOLERATED.energy_ev)
+    comparable = printed if leaks_from is None else replace(printed, strengths=())
+    tried = []
+    for problem in _candidates(reference, run):
+        states = solve_edge(reference, [problem], method, progress)
+        tried.append((agreement(comparable, states), problem, states))
+        if tried[-1][0].within(CLOSE):
+            break
+    if not tried:
+        return None
+    found, problem, states = min(tried, key=lambda each: each[0].size)
+    as_printed = None
+    if leaks_from is not None and found.within(TOLERATED):
+        rows = np.arange(max(count, np.searchsorted(states.states.energy * EV_PER_HARTREE, highest + CLOSE.energy_ev)))
+        if can_leak(reference, len(rows)):
+            as_printed = leaking_states(reference, method, run.roots.windows, leaks_from, states.select(rows))
+        found = agreement(printed, as_printed) if as_printed else found
+    result = Reproduction(problem, states, as_printed)
+    if found.within(CLOSE):
+        return replace(result, notes=(Message("roots-agree", f"its {count} printed roots are reproduced to {found}"),))
+    if found.within(TOLERATED):
+        cause = f"the solved states differ from its {count} printed roots by up to {found}"
+        reason = "the run's fitted integrals (RI), its grid or its loose convergence can cause that much"
+        return replace(result, warnings=(Message("roots-differ", f"{cause}; {reason}"),))
+    raise InputError(
+        reference.name,
+        f"solving as the run did ({method}) misses its {count} printed roots by up to {found}, so the orbitals, "
+        "functional or window are not those of the roots; to solve without this check, give the orbital file as FILE",
+    )
+
+
+def _candidates(reference: Reference, run: Run) -> list[Problem]:
+    """The window that the output states. Failing that, the usual ones: one atom's 1s, or those of the whole element."""
+    orbitals, windows = reference.orbitals, run.roots.windows
+    if len(windows) != len(reference.spins):
+        windows = ()
+    if windows and not run.roots.localised and (stated := window_problem(reference, windows)):
+        return [stated]
+    names, rivals = row_edges(replace(run.printed, atoms=orbitals.atoms))
+    edges = {*core_edges(names), *rivals}
+    atoms = orbitals.atoms
+    particles = [window.particles for window in windows] or [spin.empty.tolist() for spin in reference.spins]
+    problems: list[Problem | None] = []
+    for number in {int(atoms.numbers[atom]) for atom in atoms.with_core() if f"{atoms.symbol(atom)}-K" in edges}:
+        cores = [core_orbitals(orbitals, each, number) for each in orbitals.sets]
+        if len(cores[0].atoms) > 1:
+            whole = [Window(core.canonical.tolist(), each) for core, each in zip(cores, particles, strict=True)]
+            problems.append(window_problem(reference, whole))
+        if cores[0].atoms:
+            problems += atom_problems(reference, cores[0].atoms, windows)
+    # The cheap ones first. They also cannot hide a wrong choice among the states of other atoms.
+    return sorted(filter(None, problems), key=lambda problem: problem.size)
