@@ -21,7 +21,8 @@ def draw(
     sticks: bool = True,
     residual: bool = False,
     caption: bool = True,
-    inset: tuple[float, float] | bool = True,
+    inset: bool = True,
+    inset_range: tuple[float, float] | None = None,
     stacked: bool = False,
     width_mm: float = Appearance.width_mm,
 ) -> "Figure":
@@ -29,25 +30,30 @@ def draw(
 
     Args:
         spectrum: from `make_spectrum`.
-        labels, measured_labels: the names of the curves and the measurements in the legend.
+        labels, measured_labels: the names of the curves and the measurements in the legend. As in the title,
+            `TiCl$_4$` and `Fe^{3+}` are typeset. A single name needs no list.
         sticks: draw the transitions.
         residual: add a panel with the measurement minus the calculation.
         caption: state the level, shift and width above the axes.
-        inset: the energies (eV) to enlarge, True for a pre-edge that is too weak to see, or False for none.
+        inset: enlarge a pre-edge that is too weak to see.
+        inset_range: the energies to enlarge instead, in eV.
         stacked: draw the curves above each other.
     """
     if not isinstance(spectrum, Spectrum):
         raise UsageError(f"a {type(spectrum).__name__} cannot be drawn; give what `make_spectrum` returned")
-    if residual and not (spectrum.measured and spectrum.comparable):
-        raise UsageError("a residual needs one scale for both spectra; give a measurement, and align or normalize")
     appearance = Appearance(
         width_mm,
         title=title,
-        labels=tuple(labels),
+        labels=_names(labels),
         sticks=sticks,
         residual=residual,
         caption=caption,
-        measured_labels=tuple(measured_labels),
+        measured_labels=_names(measured_labels),
         inset=inset,
+        inset_range=inset_range,
     )
     return draw_spectrum(spectrum, appearance, stacked)
+
+
+def _names(given: Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)

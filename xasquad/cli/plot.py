@@ -29,7 +29,7 @@ def plot(pipeline: spectra.Pipeline, appearance: Appearance, output: str | None)
     Examples:
       xasquad plot --broaden 1.0eV
       xasquad compute run.out | xasquad plot --broaden 1.0eV -o edge.png
-      xasquad plot run.out --measured fe.xdi --edge-step --subtract-edge 7108:7117 --align -o fit.pdf
+      xasquad plot run.out --measured fe.xdi --edge-step --align --label 'FeCl$_4$' --no-caption -o fit.pdf
     """
     inputs = pipeline.names()
     path = output or _default_name(inputs[0])
@@ -40,11 +40,8 @@ def plot(pipeline: spectra.Pipeline, appearance: Appearance, output: str | None)
     with spectra.spectrum_from_files(pipeline, inputs, target, details=kind == "html") as (result, settings):
         if result is None:
             return
-        record = "; ".join(
-            filter(
-                None, [signature("figure", settings), *result.description(), result.fit_report(), *result.provenance()]
-            )
-        )
+        facts = [signature("figure", settings), *result.description(), result.fit_report(), *result.provenance()]
+        record = "; ".join(filter(None, facts))
         with target.binary() as stream:
             if kind == "html":
                 write_page(stream, result, appearance, stacked, record)
