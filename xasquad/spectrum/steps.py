@@ -1,6 +1,6 @@
 """Finding the absorption edges in a scan: rises that last, unlike a glitch, a pre-edge peak or the EXAFS."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,13 +10,14 @@ from xasquad.spectrum.edge_names import likeliest_edge
 from xasquad.spectrum.measurement import Measurement
 from xasquad.units import Array
 
-FEWEST_POINTS = 7
+FEWEST_POINTS, FEWEST_POINTS_TO_JUDGE = 7, 30
 POINTS_IN_A_WIDTH = 20
 MOST_GRID_POINTS = 20_000
 # A further edge lies this many widths from the others. Closer ones, such as iron's L3 and L2, make one step.
 SEPARATION = 4.0
 SMALLEST_FURTHER_STEP = 0.03  # of the highest
 SMALLEST_STEP_TO_RIPPLE = 6.0
+CLEAR_STEP, HIGHEST_CLARITY = 10.0, 300.0  # in ripples. Above the second, no signal is better than another.
 # A peak is a pre-edge if the absorption then falls by this much, and to below that. Both are in edge steps.
 PRE_EDGE_FALL, HIGHEST_VALLEY = 0.07, 0.65
 WIDEST_PRE_EDGE = 0.35  # in widths, from its rise to that fall. A broader peak is the white line.
@@ -29,6 +30,7 @@ class Step:
     e0: float  # the steepest rise of the main edge
     onset: float  # the steepest rise of a strong pre-edge, or else e0
     height: float  # roughly, in the unit of mu
+    clarity: float = 0.0  # its height over the ripple below it; only `clear_step` sets it
 
 
 def edge_width_ev(energy_ev: float) -> float:
@@ -41,7 +43,7 @@ def find_steps(measurement: Measurement) -> list[Step]:
     energy, mu = measurement.energy_ev, _despiked(measurement.mu)
     if len(energy) < FEWEST_POINTS:
         raise measurement.error(f"{len(energy)} points are too few to find an edge; leave out --edge-step")
-    width = min(edge_width_ev(float(np.median(energy))), float(np.ptp(energy)) / 6)
+    width = _width_within(energy)
     grid, level = _resampled(energy, mu, width)
     jump = _jumps(level)
     steps: list[Step] = []
@@ -55,6 +57,33 @@ def find_steps(measurement: Measurement) -> list[Step]:
             jump[np.abs(grid - centre) < SEPARATION * edge_width_ev(centre)] = np.nan
         jump[np.abs(grid - centre) <= width] = np.nan
     return steps
+
+
+def clear_step(measurement: Measurement) -> Step | None:
+    """The highest edge, if there is no doubt that it is one. This tells a detector in use from an idle one."""
+    energy = measurement.energy_ev
+    if len(energy) < FEWEST_POINTS_TO_JUDGE:
+        return None
+    step, width = find_steps(measurement)[0], _width_within(energy)
+    grid, level = _resampled(energy, _despiked(measurement.mu), width)
+    below = (grid > step.onset - SEPARATION * width) & (grid < step.onset - min(width, (step.onset - grid[0]) / 2))
+    if below.sum() < POINTS_IN_A_WIDTH / 4 or step.height < -np.nanmin(_jumps(level)):
+        return None
+    rise = level - Polynomial.fit(grid[below], level[below], 1)(grid)
+    near = np.abs(energy - step.onset) < SEPARATION * width
+    noise = _noise(measurement.mu[near & (energy < step.onset)])
+    ripple = max(float(np.std(rise[below])), noise, step.height / HIGHEST_CLARITY, 1e-9 * np.abs(level).max())
+    lasting = min(step.height, float(np.median(rise[(grid >= step.e0) & (grid < step.e0 + 3 * width)])))
+    return replace(step, clarity=step.height / ripple) if lasting > CLEAR_STEP * ripple else None
+
+
+def _width_within(energy: Array) -> float:
+    return min(edge_width_ev(float(np.median(energy))), float(np.ptp(energy)) / 6)
+
+
+def _noise(mu: Array) -> float:
+    """The standard deviation of single points, which a smooth curve or a few glitches do not add to."""
+    return 0.6 * float(np.median(np.abs(np.diff(mu, 2)))) if len(mu) > 2 else 0.0
 
 
 def _despiked(mu: Array) -> Array:
@@ -116,10 +145,10 @@ def _sharpened(energy: Array, mu: Array, centre: float, width: float, height: fl
     if not (likeliest_edge(steepest) or "").endswith("-K"):
         return Step(steepest, steepest, height)
     smooth = _box_means(energy, mu, near, reach)
-    noise = 1.5 * np.median(np.abs(np.diff(np.interp(near, energy, mu), 2))) if len(near) > 2 else 0.0
+    noise = _noise(np.interp(near, energy, mu))
     top = _box_means(energy, mu, np.array([min(centre + 1.5 * width, energy[-1])]), width)[0]
     foot = smooth[near <= steepest].min()
-    fallen = np.maximum.accumulate(smooth) - smooth > PRE_EDGE_FALL * (top - foot) + 3 * noise
+    fallen = np.maximum.accumulate(smooth) - smooth > PRE_EDGE_FALL * (top - foot) + 7 * noise
     valley = fallen & (smooth - foot < HIGHEST_VALLEY * (top - foot)) & (near > steepest)
     valley &= near < min(steepest + edge_width_ev(steepest), near[-1])
     if top <= foot or not valley.any() or near[valley][0] - steepest > WIDEST_PRE_EDGE * edge_width_ev(steepest):

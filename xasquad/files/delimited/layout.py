@@ -25,10 +25,11 @@ MOST_COLUMNS = 20_000
 ROWS_THAT_MAKE_A_TABLE = 30  # fewer lines of numbers may be settings in a beamline's header
 _DECLARATION = re.compile(r'\s*"?sep=([,;\t|])"?[,;\s]*', re.IGNORECASE)
 _CELL_BREAK = re.compile(r"[,;\t] *| +")
-_RULE = re.compile(r'[-=_*/#%!~+\s,;"]*')
+_RULE = re.compile(r'(?:\s*C)?[-=_*/#%!~+\s,;"0]*')
 _UNIT = re.compile(r"[(\[]?(k?ev|a\.? ?u\.?|arb\.?( ?u(nits?)?\.?)?|counts?|cts|cps|s|[mnp]?a|v|-|)[)\]]?", re.I)
 _NAME_WITH_UNIT = re.compile(r"[^\s(\[]\S*(?:\s[(\[][^()\[\]]*[)\]])?")
-_LEADING_LABEL = re.compile(r"^\s*(?:L\s|\w+:)")  # `#L energy  i0` in SPEC files, `# columns: energy i0`
+# `#L energy  i0` in SPEC files, `# columns: energy i0`, and the comment marks of Fortran programs
+_LEADING_LABEL = re.compile(r"^\s*(?:[LC*]\s|\w+:)")
 _DECIMAL = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?")
 
 Delimiters = Sequence[str | None]

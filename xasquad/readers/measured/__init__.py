@@ -1,15 +1,23 @@
-"""Measured spectra: XDI, Athena's column files and projects, plain columns and CSV."""
+"""Measured spectra: XDI, Athena's files, beamlines' tables, SPEC files and HDF5."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 
-from xasquad.errors import UsageError
+from xasquad.errors import InputError, UsageError
+from xasquad.files.hdf5 import open_hdf5
 from xasquad.files.source import Source
-from xasquad.readers.measured.athena import is_project, read_project
-from xasquad.readers.measured.column_files import read_column_file
+from xasquad.readers.measured.athena import is_project, project_parts
+from xasquad.readers.measured.column_files import table_parts
+from xasquad.readers.measured.contents import MeasuredContents, contents_of
+from xasquad.readers.measured.nexus import SIGNATURE, hdf5_parts
+from xasquad.readers.measured.parts import Part, Parts
 from xasquad.readers.measured.scan import UNITS
+from xasquad.spectrum.edge_choice import choose_edge
 from xasquad.spectrum.measurement import Measurement
 
-__all__ = ["read_measured"]
+__all__ = ["MeasuredContents", "describe_measured", "list_groups", "read_measured"]
 
 
 def read_measured(
@@ -17,17 +25,54 @@ def read_measured(
 ) -> Measurement:
     """The spectrum in a file, whose kind is found from its content. `-` is standard input.
 
-    `columns` is as in `energy,norm`, `1,3`, `energy,ifluor/i0` or `energy,ln(i0/itrans)`. `group` is the name or
-    number of a group in an Athena project. `unit`, "eV" or "keV", overrides what the file says or suggests.
+    `columns` is as in `energy,norm`, `1,3`, `energy,ifluor/i0` or `energy,ln(i0/itrans)`. `group` selects a group of an
+    Athena project, a scan of a SPEC file or a data set of an HDF5 file, by its number, its name or a part of that.
+    `unit`, "eV" or "keV", overrides what the file says or suggests.
     """
+    unit = _known_unit(unit)
+    with _opened(path, group, columns) as (parts, wanted):
+        return _read(parts.choose(wanted), columns, unit)
+
+
+def describe_measured(
+    path: str | os.PathLike[str], *, columns: str | None = None, group: str | None = None, unit: str | None = None
+) -> MeasuredContents:
+    """What a measured file holds: its groups, scans or data sets, and how `read_measured` would read each."""
+    unit = _known_unit(unit)
+    with _opened(path, group, columns) as (parts, wanted):
+        if wanted is not None or len(parts.parts) <= 1:
+            parts = replace(parts, parts=[parts.choose(wanted)])
+            parts.parts[0].columns()  # a file that is no table at all is an error, and not a part with a problem
+        return contents_of(parts, lambda part: _read(part, columns, unit))
+
+
+def list_groups(path: str | os.PathLike[str]) -> list[str]:
+    """The values of `group` for the spectra in a file; none for a file that is one table."""
+    with _opened(path, None, None) as (parts, _):
+        chosen = [part for part in parts.parts if part.may_be_spectrum] or parts.parts
+        return [part.key for part in chosen] if parts.noun else []
+
+
+def _known_unit(unit: str | None) -> str | None:
     if unit is not None and unit.casefold() not in UNITS:
         raise UsageError(f"--measured-unit is eV or keV, not {unit!r}")
-    unit = None if unit is None else UNITS[unit.casefold()]
+    return None if unit is None else UNITS[unit.casefold()]
+
+
+@contextmanager
+def _opened(path: str | os.PathLike[str], group: str | None, columns: str | None) -> Iterator[tuple[Parts, str | None]]:
+    group = None if group is None else str(group)
     with Source.open(path) as source:
-        if is_project(source):
-            if columns is not None:
-                raise source.error("an Athena project has groups, not columns; use --group instead of --columns")
-            return read_project(source, group, unit)
-        if group is not None:
-            raise source.error("only an Athena project has groups; use --columns instead of --group")
-        return read_column_file(source, columns, unit)
+        if source.read(0, len(SIGNATURE)) == SIGNATURE:
+            with open_hdf5(source) as file:
+                yield hdf5_parts(source, file, group, columns)
+        else:
+            yield project_parts(source) if is_project(source) else table_parts(source), group
+
+
+def _read(part: Part, columns: str | None, unit: str | None) -> Measurement:
+    measurement = part.read(columns, unit)
+    with suppress(InputError):  # a few points have no edge to name, and are a spectrum all the same
+        located = choose_edge(measurement).measurement
+        measurement = replace(measurement, edge=located.edge)
+    return measurement

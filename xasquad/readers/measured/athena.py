@@ -11,18 +11,19 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from xasquad.errors import InputError
 from xasquad.files.numbers import to_float
 from xasquad.files.source import HEAD_BYTES, Source
+from xasquad.readers.measured.parts import Part, Parts
 from xasquad.readers.measured.perl import parse_list
 from xasquad.readers.measured.scan import as_measurement, check_length, in_ev
 from xasquad.spectrum.measurement import Measurement, Range, Stated
 from xasquad.units import Array
 
-MOST_LISTED = 100
 SHORTEST_PARABOLA_EV = 100.0
 _JSON_MARK = re.compile(rb'"_____(?:header1|order)"\s*:')
 _PERL_MARK = re.compile(rb"^(?:# Athena project file --|\$old_group\s*=)", re.MULTILINE)
@@ -70,10 +71,18 @@ def _is_json(source: Source) -> bool:
     return any(_JSON_MARK.search(source.read(start, start + HEAD_BYTES)) for start in (0, source.size - HEAD_BYTES))
 
 
-def read_project(source: Source, wanted: str | None, unit: str | None) -> Measurement:
+def project_parts(source: Source) -> Parts:
     groups = _json_groups(source) if _is_json(source) else _perl_groups(source)
-    number = _choose(source, groups, wanted)
-    group = groups[number - 1]
+    parts = [
+        Part(str(number), group.label, partial(_read, source, number, group), tuple, not group.other_content, group.key)
+        for number, group in enumerate(groups, 1)
+    ]
+    return Parts(source.name, "Athena project", "group", parts)
+
+
+def _read(source: Source, number: int, group: _Group, columns: str | None, unit: str | None) -> Measurement:
+    if columns is not None:
+        raise source.error("an Athena project has groups, not columns; use --group instead of --columns")
 
     def fault(cause: str, point: int | None) -> InputError:
         place = "" if point is None else f", point {point + 1}"
@@ -139,29 +148,6 @@ def _stated(group: _Group, energy: Array, by_larch: bool) -> Stated:
 def _numbers(items: Sequence[object]) -> Array:
     words = ("nan" if item is None else str(item).strip() for item in items)
     return np.array([np.nan if word.lower() in ("nan", "-nan", "") else to_float(word) for word in words])
-
-
-def _choose(source: Source, groups: list[_Group], wanted: str | None) -> int:
-    """The group's number, from 1."""
-    if not groups:
-        raise source.error("this Athena project holds no groups; is it cut off?")
-    numbered = list(enumerate(groups, 1))
-    if wanted is None:
-        matches = [number for number, group in numbered if not group.other_content] or [1]
-        cause = f"this Athena project holds {len(groups)} groups"
-    else:
-        name = " ".join(str(wanted).split())
-        matches = (
-            [number for number, _ in numbered if str(number) == name]
-            or [number for number, group in numbered if group.label == name]
-            or [number for number, group in numbered if name.casefold() in (group.label.casefold(), group.key)]
-        )
-        cause = f"{len(matches)} groups are named {name!r}" if matches else f"there is no group {name!r}"
-    if len(matches) == 1:
-        return matches[0]
-    listing = ", ".join(f"{number} {group.label[:60]!r}" for number, group in numbered[:MOST_LISTED])
-    more = ", ..." if len(groups) > MOST_LISTED else ""
-    raise source.error(f"{cause}; give --group a name or number: {listing}{more}")
 
 
 def _perl_groups(source: Source) -> list[_Group]:

@@ -1,0 +1,41 @@
+"""What a measured file holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from xasquad.errors import InputError
+from xasquad.readers.measured.parts import Part, Parts
+from xasquad.spectrum.measurement import Measurement
+
+
+@dataclass(frozen=True)
+class MeasuredPart:
+    """A group, scan or data set, or the whole of a file that is one table."""
+
+    group: str  # the value of --group that selects it; "" for a whole file
+    name: str
+    columns: tuple[str, ...]  # "" for one without a name
+    measurement: Measurement | None  # None if it cannot be read without further options, or at all
+    problem: str = ""  # why not
+
+
+@dataclass(frozen=True)
+class MeasuredContents:
+    file: str
+    kind: str  # such as "Athena project"
+    noun: str  # "group", "scan" or "data set"; "" for a file that is one table
+    parts: tuple[MeasuredPart, ...]
+
+
+def contents_of(parts: Parts, read: Callable[[Part], Measurement]) -> MeasuredContents:
+    return MeasuredContents(parts.file, parts.kind, parts.noun, tuple(_described(part, read) for part in parts.parts))
+
+
+def _described(part: Part, read: Callable[[Part], Measurement]) -> MeasuredPart:
+    columns: tuple[str, ...] = ()
+    try:
+        columns = tuple(part.columns())
+        return MeasuredPart(part.key, part.name, columns, read(part))
+    except InputError as error:
+        place = "" if error.line is None else f"line {error.line}: "
+        return MeasuredPart(part.key, part.name, columns, None, place + error.cause)
