@@ -45,3 +45,4 @@ def each_run(
                     yield run
             if len(names) > 1:
                 console.progress("files", done, len(names))
+    console.clear_bar()

@@ -7,6 +7,7 @@ import click
 from xasquad.batch.tasks import Task
 from xasquad.cli import options
 from xasquad.cli.batch import each_run
+from xasquad.cli.command import Command
 from xasquad.cli.console import NothingToWriteError, reporting
 from xasquad.cli.inputs import expand
 from xasquad.cli.output import Output
@@ -18,7 +19,7 @@ from xasquad.tables.layouts import SHARE_PREFIXES, transition_block, transition_
 from xasquad.tables.writer import TableWriter
 
 
-@click.command()
+@click.command(cls=Command)
 @options.batch
 @options.calculation(
     options.LEVEL,

@@ -64,7 +64,13 @@ def _mistake(path: str, node: yaml.Node, cause: str) -> UsageError:
     return UsageError(str(InputError(path, cause, node.start_mark.line + 1)))
 
 
+def _is_null(node: yaml.Node) -> bool:
+    return isinstance(node, yaml.ScalarNode) and node.style is None and node.value in _NULLS
+
+
 def _entries(path: str, node: yaml.Node) -> dict[str, tuple[yaml.Node, yaml.Node]]:
+    if _is_null(node):
+        return {}
     if not isinstance(node, yaml.MappingNode):
         raise _mistake(path, node, "a config is a list of `key: value` lines, such as `broaden: 1.0eV`")
     entries = {}
@@ -86,7 +92,9 @@ def _value(path: str, key: str, node: yaml.Node, option: click.Option, context: 
         parts = item.value if isinstance(item, yaml.SequenceNode) else [item]
         if not all(isinstance(part, yaml.ScalarNode) for part in parts) or any("\0" in part.value for part in parts):
             raise _mistake(path, item, f"the value of {key!r} is nested; write it as on the command line")
-        return ",".join(part.value for part in parts)
+        written = ",".join(part.value for part in parts)
+        choices = option.type.choices if isinstance(option.type, click.Choice) else ()
+        return next((choice for choice in choices if choice.lower() == written.lower()), written)
 
     items = node.value if option.multiple and isinstance(node, yaml.SequenceNode) else [node]
     value = [text(item) for item in items] if option.multiple else text(node)
@@ -133,5 +141,5 @@ def apply_config(context: click.Context, name: str) -> None:
     context.default_map = dict(context.default_map or {}) | {
         str(own[key].name): _value(path, key, node, own[key], context)
         for key, (_, node) in entries.items()
-        if key in own and not (isinstance(node, yaml.ScalarNode) and node.style is None and node.value in _NULLS)
+        if key in own and not _is_null(node)
     }

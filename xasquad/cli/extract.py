@@ -4,13 +4,14 @@ import click
 
 from xasquad.api.runs import store_text
 from xasquad.cli import options, single
+from xasquad.cli.command import Command
 from xasquad.cli.console import reporting
 from xasquad.cli.output import Output
 from xasquad.intensity.calculator import Request
 from xasquad.readers.options import ReadOptions
 
 
-@click.command()
+@click.command(cls=Command)
 @single.FILE
 @click.option("-o", "--output", type=click.Path(), help="The store to write. [default: standard output]")
 @options.calculation(options.LEVEL, *options.BEAM, options.POPULATION)

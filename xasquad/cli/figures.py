@@ -11,7 +11,7 @@ WIDTH_LIMITS_MM = (60, 500)
 
 
 def _figure_width(text: str) -> float:
-    width = COLUMN_WIDTHS_MM.get(text) or params.number(text.removesuffix("mm"))
+    width = COLUMN_WIDTHS_MM.get(text.lower()) or params.number(text.removesuffix("mm"))
     if not WIDTH_LIMITS_MM[0] <= width <= WIDTH_LIMITS_MM[1]:
         raise ValueError(f"give {', '.join(COLUMN_WIDTHS_MM)}, or {WIDTH_LIMITS_MM[0]} to {WIDTH_LIMITS_MM[1]} mm")
     return width

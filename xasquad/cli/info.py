@@ -1,19 +1,25 @@
 """`xasquad info`."""
 
 import json
+import sys
+import textwrap
 from dataclasses import asdict
 
 import click
 
 import xasquad
 from xasquad.cli import options, single
+from xasquad.cli.command import Command
 from xasquad.cli.console import reporting
 from xasquad.cli.output import Output
 from xasquad.readers.options import ReadOptions
+from xasquad.tables.screen import WIDTH
 from xasquad.tables.writer import VERSION
 
+KEY_WIDTH = 16
 
-@click.command()
+
+@click.command(cls=Command)
 @single.FILE
 @click.option(
     "--format", "style", type=click.Choice(("table", "csv", "json")), default="table", help="[default: table]"
@@ -44,4 +50,6 @@ def info(file: str, style: str, reading: ReadOptions, quiet: bool) -> None:
             write("".join(f"{key},{csv_cell(text)}\n" for key, text in [("key", "value"), *rows]))
         else:
             keys = ["", *(key for key, _ in rows)]
-            write("".join(f"{key * (key != keys[row]):<16}{text}\n" for row, (key, text) in enumerate(rows)))
+            for row, (key, text) in enumerate(rows):
+                lines = textwrap.wrap(text, WIDTH - KEY_WIDTH) if sys.stdout.isatty() else [text]
+                write((key * (key != keys[row])).ljust(KEY_WIDTH) + ("\n" + " " * KEY_WIDTH).join(lines) + "\n")

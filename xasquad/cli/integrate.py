@@ -6,12 +6,13 @@ import click
 
 from xasquad.api import areas
 from xasquad.cli import options, params, spectra
+from xasquad.cli.command import Command
 from xasquad.cli.output import Output
 from xasquad.errors import UsageError
 from xasquad.tables.writer import TableWriter
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option(
     "--window", "windows", type=params.RANGE, multiple=True, help="After the shift. Repeatable. [default: all]"
 )

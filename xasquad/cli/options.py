@@ -3,6 +3,7 @@
 import functools
 import inspect
 import shlex
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,15 +12,16 @@ import click
 from click.core import ParameterSource
 
 from xasquad.cli import params
+from xasquad.cli.command import long_name
 from xasquad.errors import UsageError
 from xasquad.intensity.beam import make_beam, names_atoms, parse_numbers
 from xasquad.intensity.calculator import Request
 from xasquad.moments.store import FORMS, LEVELS, POPULATIONS
 from xasquad.readers.options import KERNELS, ReadOptions
-from xasquad.tables.writer import FORMATS
+from xasquad.tables.writer import FORMATS, SCREEN
 
-Command = Callable[..., Any]
-Decorator = Callable[[Command], Command]
+Callback = Callable[..., Any]
+Decorator = Callable[[Callback], Callback]
 
 # Options that change where results go or how fast they come, but not the results.
 NOT_SETTINGS = frozenset({"files", "file", "files_from", "output", "style", "jobs", "scheduler", "quiet"})
@@ -39,13 +41,13 @@ def bundle(name: str, build: Callable[..., object], *options: Decorator) -> Deco
     """Add the options to a command, and pass it `build(their values)` under `name`."""
     wanted = tuple(inspect.signature(build).parameters)
 
-    def decorate(command: Command) -> Command:
+    def decorate(command: Callback) -> Callback:
         @functools.wraps(command)
         def bundled(**values: Any) -> Any:
             record = build(**{key: values.pop(key) for key in wanted if key in values})
             return command(**values, **{name: record})
 
-        decorated: Command = bundled
+        decorated: Callback = bundled
         for option in reversed(options):
             decorated = option(decorated)
         return decorated
@@ -62,7 +64,7 @@ def settings_text() -> str:
         value = context.params.get(name)
         if name in NOT_SETTINGS or context.get_parameter_source(name) in (None, ParameterSource.DEFAULT):
             continue
-        option = next(opt for opt in parameter.opts if opt.startswith("--"))
+        option = long_name(parameter)
         if isinstance(value, bool):
             matters = parameter.default is True or was_typed(name)
             words += [option] if value else parameter.secondary_opts if matters else []
@@ -85,7 +87,7 @@ def _load_config(context: click.Context, parameter: click.Parameter, names: tupl
         apply_config(context, name)
 
 
-def common(command: Command) -> Command:
+def common(command: Callback) -> Callback:
     command = click.option("-q", "--quiet", is_flag=True, help="Print errors only.")(command)
     return click.option(
         "--config",
@@ -178,7 +180,10 @@ def _request(
 
 
 LEVEL = click.option(
-    "--level", type=params.ChoiceOrNone(LEVELS), help="What f is. [default: the best that the files allow]"
+    "--level",
+    type=params.ChoiceOrNone(LEVELS),
+    metavar="LEVEL",
+    help=f"What f is: {', '.join(LEVELS)}. [default: the best that the files allow]",
 )
 ORIGIN = click.option(
     "--origin", metavar="WHERE", help="absorber, an atom (Fe, Cl2), X,Y,Z in Å, or a shift (x-10). [default: absorber]"
@@ -226,7 +231,7 @@ batch = bundle(
 
 @dataclass(frozen=True)
 class Destination:
-    """Where a table goes. Without --format, the suffix of -o decides."""
+    """Where a table goes. Without --format, the suffix of -o decides, and a terminal gets a table for eyes."""
 
     output: str | None
     style: str | None
@@ -235,6 +240,8 @@ class Destination:
         suffix = (self.output or "").rpartition(".")[2].lower()
         if suffix == "xdi" and suffix not in styles:
             raise UsageError(f"{self.output}: only `spectrum` writes XDI; give -o another suffix, such as .csv")
+        if self.style is None and self.output in (None, "-") and sys.stdout.isatty():
+            return SCREEN
         return self.style or (suffix if suffix in styles else "table")
 
 

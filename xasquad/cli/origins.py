@@ -7,18 +7,20 @@ import numpy as np
 
 import xasquad
 from xasquad.cli import figures, options, single
+from xasquad.cli.command import Command
 from xasquad.cli.console import reporting
 from xasquad.intensity.calculator import Request
 from xasquad.moments.store import TERMS
 from xasquad.plot.state_figures import draw_origins
 from xasquad.plot.style import Appearance, save_figure
 from xasquad.readers.options import ReadOptions
-from xasquad.tables.writer import Column, TableWriter, signature
+from xasquad.tables.columns import Column
+from xasquad.tables.writer import TableWriter, signature
 
 DRAWN_ORIGINS = [f"x-{distance:.8f}" for distance in np.logspace(-3, 2, 201)]
 
 
-@click.command()
+@click.command(cls=Command)
 @single.FILE
 @click.option("--state", type=int, metavar="N", help="As `compute` numbers it. [default: the first allowed one]")
 @click.option(

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from xasquad.cli import figures, spectra
+from xasquad.cli.command import Command
 from xasquad.cli.output import Output
 from xasquad.errors import UsageError
 from xasquad.files.names import plain_name
@@ -15,7 +16,7 @@ from xasquad.plot.style import Appearance, save_figure
 from xasquad.tables.writer import signature
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("-o", "--output", type=click.Path(), help="A .png, .svg, .pdf or .html file. [default: a PNG here]")
 @figures.spectrum_appearance
 @spectra.pipeline

@@ -5,18 +5,20 @@ import numpy as np
 
 import xasquad
 from xasquad.cli import figures, options, params, single
+from xasquad.cli.command import Command
 from xasquad.cli.console import reporting
 from xasquad.errors import UsageError
 from xasquad.intensity.calculator import Request
 from xasquad.plot.state_figures import draw_scan
 from xasquad.plot.style import Appearance, save_figure
 from xasquad.readers.options import ReadOptions
-from xasquad.tables.writer import Column, TableWriter, signature
+from xasquad.tables.columns import Column
+from xasquad.tables.writer import TableWriter, signature
 
 COLUMNS = ("angle_deg", "state", "energy_ev", "f", "level")
 
 
-@click.command()
+@click.command(cls=Command)
 @single.FILE
 @click.option("--axis", metavar="DIRECTION", help="The sample turns anticlockwise about it: X,Y,Z, z, or Fe1-N3.")
 @click.option("--angles", type=params.ANGLES, default="0:360:5", help="In degrees. [default: 0:360:5]")

@@ -143,7 +143,7 @@ class Pipeline:
         return [name], [], [f"reading {name}, the one run in this folder"]
 
 
-def pipeline(command: options.Command) -> options.Command:
+def pipeline(command: options.Callback) -> options.Callback:
     calculation = options.calculation(
         options.LEVEL,
         options.ORIGIN,

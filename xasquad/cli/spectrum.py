@@ -3,6 +3,7 @@
 import click
 
 from xasquad.cli import options, spectra
+from xasquad.cli.command import Command
 from xasquad.cli.output import Output
 from xasquad.tables.layouts import spectrum_blocks
 from xasquad.tables.writer import FORMATS, TableWriter
@@ -11,7 +12,7 @@ from xasquad.tables.xdi import xdi_lines
 STYLES = (*FORMATS, "xdi")
 
 
-@click.command()
+@click.command(cls=Command)
 @options.destination(STYLES)
 @spectra.pipeline
 def spectrum(pipeline: spectra.Pipeline, destination: options.Destination) -> None:

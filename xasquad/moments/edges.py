@@ -17,7 +17,7 @@ VALENCE = "valence"
 GROUND = "ground"  # a transition within the ground multiplet
 GROUND_MULTIPLET_EV = 0.15  # holds zero-field splittings, and the lowest J level of a lanthanide in a ligand field
 CORE_THRESHOLD_EV = 45.0  # just below the lithium K-edge
-LOWEST_ONSET_EV = 30.0  # of a band of core states; a band that starts lower is the valence band
+LOWEST_ONSET_EV = 30.0  # an M edge may start this low, if no valence states reach up to half of it
 HIGHEST_VALENCE_EV = 100.0  # a band below this that fits no edge is taken for valence states of a small basis
 BAND_GAP = 1.5  # core states lie at least this many times higher than the valence states
 EDGE_GAP = 1.1  # a state this many times higher than the one below it may start another element's edge
@@ -62,8 +62,10 @@ def core_rows(energy: Array) -> Array:
     """Whether each transition starts from a core orbital, by its energy in hartree."""
     energy_ev = np.abs(energy) * EV_PER_HARTREE
     core = np.zeros(len(energy), dtype=bool)
-    for band in _bands(energy_ev, np.flatnonzero(energy_ev > LOWEST_ONSET_EV / BAND_GAP), BAND_GAP):
-        core[band] = energy_ev[band[0]] > LOWEST_ONSET_EV and energy_ev[band[len(band) // 2]] > CORE_THRESHOLD_EV
+    lowest_onset = LOWEST_ONSET_EV
+    for band in _bands(energy_ev, np.flatnonzero(energy_ev > LOWEST_ONSET_EV / 2), BAND_GAP):
+        core[band] = energy_ev[band[0]] > lowest_onset and energy_ev[band[len(band) // 2]] > CORE_THRESHOLD_EV
+        lowest_onset = CORE_THRESHOLD_EV
     return core
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from xasquad.intensity.thermal import THERMAL_COLUMNS
 from xasquad.intensity.transitions import Transitions
 from xasquad.moments.store import ALL_TERMS, TERMS
-from xasquad.tables.writer import Column
+from xasquad.tables.columns import Column
 
 if TYPE_CHECKING:
     from xasquad.spectrum.curves import Spectrum

@@ -6,20 +6,15 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from xasquad.tables.cells import csv_cell, table_cell
-from xasquad.units import Array
+from xasquad.tables.columns import TEXT_COLUMNS, WHOLE_COLUMNS, Column
 from xasquad.version import __version__
 
 FORMATS = ("table", "csv", "json")
+SCREEN = "screen"  # the style of a table that goes to a terminal, and is never read back
 VERSION = 1
 # The kinds of table whose format has moved on.
 VERSIONS = {"transitions": 2}
 ROWS_AT_ONCE = 4096
-# A column of a block: numbers, texts, one value for all rows, or None if unknown.
-Column = Array | Sequence[str] | str | float | None
-TEXT_COLUMNS = frozenset(
-    {"source", "level", "label", "hole", "edge", "form", "pairs", "origin", "population", "part"}
-) | {"process", "program", "method", "orientation"}
-WHOLE_COLUMNS = frozenset({"state", "count", "initial_state", "absorbers"})
 
 
 def _layout(name: str) -> tuple[str, int]:
@@ -60,6 +55,9 @@ class TableWriter:
         self._started = False
 
     def add(self, block: Mapping[str, Column], count: int) -> None:
+        if self._style == SCREEN:
+            self._add_for_eyes(block)
+            return
         for start in range(0, count, ROWS_AT_ONCE):
             rows = slice(start, min(start + ROWS_AT_ONCE, count))
             cells = [self._cells(name, block.get(name), rows) for name in self._columns]
@@ -78,6 +76,13 @@ class TableWriter:
     def close(self) -> None:
         if self._started and self._style == "json":
             self._write("\n]}\n")
+
+    def _add_for_eyes(self, block: Mapping[str, Column]) -> None:
+        from xasquad.tables.screen import comment_lines, screen_lines
+
+        head = [""] if self._started else comment_lines(self._comments)
+        self._started = True
+        self._write("\n".join([*head, *screen_lines(block, self._columns)]) + "\n")
 
     def _cells(self, name: str, column: Column, rows: slice) -> list[str]:
         if column is None or isinstance(column, str | float | int):
