@@ -52,7 +52,7 @@ def draw_spectrum(spectrum: Spectrum, appearance: Appearance, stacked: bool = Fa
         too_long = len(scene.y_label) > appearance.width_mm / 3.2
         power = label_values(axes.yaxis, scene.y_label.replace(" (", "\n(", 1) if too_long else scene.y_label)
         if factor := scene.f_per_unit:
-            right = axes.secondary_yaxis("right", (lambda y: y * factor, lambda f: f / factor))  # type: ignore[operator]
+            right = axes.secondary_yaxis("right", functions=(lambda y: y * factor, lambda f: f / factor))  # type: ignore[operator]
             label_values(right.yaxis, "Strength f of sticks", factor * max(map(abs, scene.y_range)))
         add_caption(axes, spectrum.description(), appearance)
         figure.draw_without_rendering()  # settles the axes' size, which the inset and the legend depend on
