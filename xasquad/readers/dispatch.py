@@ -10,6 +10,7 @@ from types import ModuleType
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.files.source import Source
+from xasquad.integrals.negative_roots import by_direction, emitting_rows
 from xasquad.messages import Message, has_code
 from xasquad.moments.absorber import of_absorber
 from xasquad.moments.store import MomentStore
@@ -56,8 +57,10 @@ def read_source(source: Source, options: ReadOptions) -> MomentStore:
             from xasquad.readers.ground_state import solve_source
 
             store = solve_source(reader, source, options)
+        elif options.emission and not _has_negative_roots(reader, source, options):
+            store = _emission(reader, source, options)
         else:
-            store = _emission(reader, source, options) if options.emission else reader.read(source, options)
+            store = by_direction(reader.read(source, options), options.emission)
     store = replace(store, warnings=(*store.warnings, *_unused(store, options, module)))
     return store if options.absorber is None else of_absorber(store, options.absorber)
 
@@ -75,6 +78,14 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
     for companion in map(Path, () if explained else options.companions):
         if companion not in used:
             yield Message("unused-file", f"{companion} was not used; this run does not need it, or it does not fit")
+
+
+def _has_negative_roots(reader: ModuleType, source: Source, options: ReadOptions) -> bool:
+    """Then the run's own states are its emission lines, and its orbitals are no ground state's."""
+    try:
+        return bool(emitting_rows(reader.read(source, replace(options, printed=True, emission=False))).any())
+    except InputError:
+        return False
 
 
 def _emission(reader: ModuleType, source: Source, options: ReadOptions) -> MomentStore:
