@@ -211,8 +211,11 @@ def g_format(value, digits=5):
     return f"{value / 10.0**exponent:{digits + 4}.{digits}f}E{exponent:+03d}"
 
 
-def described_tables(states, title="SINGLET-SINGLET", *, velocity=None, tau=True, irrep_tables=True):
-    """One spin kind. `states` are (irrep, energy, dipole) by rising energy; `velocity` scales that form's f."""
+def described_tables(states, title="SINGLET-SINGLET", *, velocity=None, tau=True, irrep_tables=True, copies=None):
+    """One spin kind. `states` are (irrep, energy, dipole) by rising energy; `velocity` scales that form's f.
+
+    `copies` says how often the summary lists a state of each irrep.
+    """
     rule, lines = " " + "-" * 60, []
     strengths = [2 / 3 * energy * np.sum(np.abs(dipole) ** 2) for _, energy, dipole in states]
     for irrep in dict.fromkeys(state[0] for state in states) if irrep_tables else ():
@@ -236,11 +239,22 @@ def described_tables(states, title="SINGLET-SINGLET", *, velocity=None, tau=True
         lines += [" "]
     lines += [f" All {title} excitation energies ", ""]
     lines += [f" no.     E/a.u.        E/eV      f           {'tau/s        ' * tau}Symmetry", rule]
-    for number, ((irrep, energy, _), f) in enumerate(zip(states, strengths, strict=True), 1):
+    listed = [row for row in zip(states, strengths, strict=True) for _ in range((copies or {}).get(row[0][0], 1))]
+    for number, ((irrep, energy, _), f) in enumerate(listed, 1):
         lifetime = (g_format(1e-12, 4) if f > 1e-9 else " " * 12) * tau
         strength = g_format(f * (velocity or 1), 4)
         lines += [f"{number:4d}:{energy:12.5f}{energy * EV_PER_HARTREE:13.5f} {strength} {lifetime}  {irrep:12}"]
     return "\n".join([*lines, "", ""])
+
+
+def described_xas_table(energy, terms, totals=None, colon=":"):
+    """Energies in hartree, and five terms for each. The title, columns and last line are another reader's."""
+    lines = [" All individual components to the origin independent oscillator strength", ""]
+    lines += ["   No.      E/eV     f(mu)      f(Q)      f(m)      f(O-mu)      f(M-mu)      f(tot)", " " + "-" * 90]
+    totals = np.sum(terms, axis=1) if totals is None else totals
+    for number, (value, row, total) in enumerate(zip(energy, terms, totals, strict=True), 1):
+        lines += [f"{number:5d}{colon}{value * EV_PER_HARTREE:14.5f}" + "".join(f"{f:14.7E}" for f in (*row, total))]
+    return "\n".join([*lines, "", "  End of higher-order oscillator strengths (X-ray spectroscopy)", "", ""])
 
 
 def described_output(tables, keys=(), *, ams=False, iron_at=IRON_AT):

@@ -116,7 +116,7 @@ def described_adc_fchk(run, transposed):
     return described_fchk(run, sections)
 
 
-def _qchem_head(run):
+def qchem_head(run):
     lines = ["   Welcome to Q-Chem", " Q-Chem 6.1.0 for Linux", "   Standard Nuclear Orientation (Angstroms)"]
     lines += ["    I     Atom           X                Y                Z", " " + "-" * 64]
     for index, position in enumerate(run.mol.atom_coords() * BOHR):
@@ -126,7 +126,7 @@ def _qchem_head(run):
 
 def described_qchem_log(*runs):
     """One job, with a table for each run."""
-    lines = _qchem_head(runs[0])
+    lines = qchem_head(runs[0])
     rule = " " + "-" * 51
     for run in runs:
         lines += [rule, f"         {'TDDFT' if run.y[0].any() else 'TDDFT/TDA'} Excitation Energies", rule, ""]
@@ -147,7 +147,7 @@ def described_qchem_log(*runs):
 
 
 def described_adc_log(run):
-    lines = [*_qchem_head(run), " " * 29 + "Excited State Summary", "-" * 80]
+    lines = [*qchem_head(run), " " * 29 + "Excited State Summary", "-" * 80]
     for index, (energy, f, dipole) in enumerate(zip(run.energy, run.f_length, run.dipole, strict=True)):
         spin = "triplet" if run.triplet[index] else "singlet"
         lines += [f"  Excited state{index + 1:3d} ({spin}, A)      [converged]", "  " + "-" * 76]

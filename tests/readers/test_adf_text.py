@@ -9,7 +9,7 @@ import pytest
 from adf_fixtures import IRON_AT, described_output, described_tables
 from hypothesis import given
 from hypothesis import strategies as st
-from support import corpus
+from support import corpus, field
 
 import xasquad
 from xasquad.errors import InputError, MissingDataError, XasquadError
@@ -87,6 +87,37 @@ def test_irreps_are_joined_with_the_summary_and_count_by_their_dimension(tau, am
     np.testing.assert_allclose(store.tensors.length_dipole[:, 2], [np.nan, -2e-4, np.nan, 1e-4, 5e-3, 0])
     assert store.atoms.numbers.tolist() == [1, 26]
     assert (store.ground_energy, store.warnings) == (-0.25, ())
+
+
+def test_a_real_summary_lists_every_component_of_a_degenerate_irrep():
+    store = xasquad.read(field("adf/ag8_degenerate_2018.out.xz"))
+    result = xasquad.compute(store)
+    assert (len(result), store.states.degeneracy.sum(), store.warnings) == (1500, 2275, ())
+    assert result.f.sum() == pytest.approx(38.134, abs=1e-3)
+
+
+@pytest.mark.parametrize("title", ["SINGLET-SINGLET", "SPIN-UNRESTRICTED"])
+@pytest.mark.parametrize("irrep_tables", [True, False])
+def test_components_that_the_summary_repeats_count_once_each(title, irrep_tables):
+    tables = described_tables(SINGLETS, title, irrep_tables=irrep_tables, copies={"E": 2, "T2": 3})
+    store = read(described_output(tables))
+    assert store.states.labels == ("1E", "1T2", "2E", "1A1", "2T2")
+    assert (store.states.multiplicity is None) == (title == "SPIN-UNRESTRICTED")
+    np.testing.assert_allclose(xasquad.compute(store).f, F * [2, 3, 2, 1, 3], rtol=6e-4)
+
+
+def test_a_summary_may_have_further_columns():
+    tables = described_tables(SINGLETS, "SPIN-UNRESTRICTED").replace("Symmetry\n", "Symmetry  <S2>\n")
+    store = read(described_output(re.sub(r"(?m)^( +\d+:.*)$", r"\1 0.7612", tables)))
+    np.testing.assert_allclose(store.strengths[0].f, F, rtol=1e-4)
+
+
+def test_only_an_unfinished_job_is_asked_whether_it_finished():
+    broken = OUTPUT.replace("   3:", "   ?:")
+    with pytest.raises(InputError, match="although the job goes on"):
+        read(broken)
+    with pytest.raises(InputError, match="did the job finish"):
+        read(OUTPUT[: OUTPUT.index("   3:")])
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from hypothesis import strategies as st
 from k_edge_runs import C2V, EV, k_edge, write
 from numpy.testing import assert_allclose
 from run_checks import assert_read_or_refused, damaged
-from support import corpus
+from support import corpus, field
 
 import xasquad
 from xasquad import InputError, MissingDataError
@@ -195,7 +195,7 @@ def test_job_killed_in_or_after_its_table(tmp_path, log, mark):
     [
         (lambda text: text.replace("TDDFT/TDA", "SF-DFT"), "spin-flip"),
         (lambda text: text.partition("TDDFT/TDA")[0] + QCHEM_END, "set CIS_N_ROOTS"),
-        (lambda text: text.partition("TDDFT/TDA")[0] + "CVS-EOMEE transition 1/A\n", "EOM-CC"),
+        (lambda text: text.partition("TDDFT/TDA")[0] + "   Solving for EOMIP-CCSD A1 transitions.\n", "EOM-IP"),
         (lambda text: re.sub(r"(Strength   :) +\S+", r"\1 NaN", text), "not a number"),
     ],
 )
@@ -220,3 +220,17 @@ def test_damaged_files_are_read_or_refused(tmp_path_factory, data):
     path = write(tmp_path_factory.mktemp("qchem"), texts)
     assert_read_or_refused("qchem", path)
     assert_read_or_refused("fchk", path.with_suffix(".fchk"))
+
+
+def test_a_real_core_edge_run_and_its_coarse_dipoles():
+    result = xasquad.compute(xasquad.read(field("qchem/water_mom_xas_5.4.out.xz")))
+    assert (len(result), result.level) == (10, "dipole")
+    assert (result.energy_ev[2], result.f[2]) == (pytest.approx(535.101), 0.0167642433)
+    oriented = xasquad.compute(xasquad.read(field("excerpts/qchem_6.1_cl_k.out")), k="z", polarization="x")
+    assert oriented.f[1] == pytest.approx(2.3147e-4, rel=1e-4)
+
+
+@pytest.mark.parametrize(("echo", "advice"), [("", "with GUI = 2"), ("\n gui 2", "put it beside the log")])
+def test_advice_does_not_name_what_the_input_has(tmp_path, echo, advice):
+    text = described_qchem_log(k_edge()).replace("for Linux", f"for Linux{echo}")
+    assert advice in xasquad.read(write(tmp_path, {"run.out": text})).advice[0]

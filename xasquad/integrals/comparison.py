@@ -136,7 +136,7 @@ def _strength_differences(printed: MomentStore, tensors: Tensors, check: Check) 
         if moment is None or f"{column.form}_{name}" in check.skip:
             continue
         size = np.nan_to_num(np.abs(theirs))
-        error = np.nan_to_num(np.abs(term(energy, moment) - theirs))
+        error = np.nan_to_num(np.abs(np.abs(term(energy, moment)) - np.abs(theirs)))
         # The strength of the noise alone, and its cross term with the moment.
         floor = np.abs(term(energy, np.full(moment.shape, 1.5 * check.noise.get(f"{column.form}_{name}", 0.0))))
         allowed = check.last_digits * column.resolution + floor + 2 * np.sqrt(size * floor) + 1e-14

@@ -20,11 +20,13 @@ UNFINISHED = Message(
     "unfinished",
     "the job did not finish, so its states may be incomplete or unconverged; look at the end of the output",
 )
+SOLVE = "--solve computes the K-edge at second order from the run's orbitals"
+STOPPED = "the job stops before its end, so look at the end of the output"
 FROM_ORBITALS = "or use --solve for a K-edge, or --emission, from the ground state's orbitals"
 
 
 def no_states(source: Source, way_out: str) -> MissingDataError:
-    return MissingDataError(source.name, f"the run has no excited states; {way_out}")
+    return MissingDataError(source.name, f"no excited states were found; {way_out}")
 
 
 def pick_set(source: Source, sets: Sequence[T], options: ReadOptions) -> tuple[T, tuple[str, ...]]:

@@ -83,7 +83,8 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
 def _has_negative_roots(reader: ModuleType, source: Source, options: ReadOptions) -> bool:
     """Then the run's own states are its emission lines, and its orbitals are no ground state's."""
     try:
-        return bool(emitting_rows(reader.read(source, replace(options, printed=True, emission=False))).any())
+        with reported(source.name):
+            return bool(emitting_rows(reader.read(source, replace(options, printed=True, emission=False))).any())
     except InputError:
         return False
 

@@ -49,3 +49,13 @@ def numbers_in(source: Source, offset: int, text: str, count: int) -> list[float
     if len(values) < count:
         raise source.error(f"{count} numbers are expected, but there are {len(values)}; is the file intact?", offset)
     return values[:count]
+
+
+def number_after(source: Source, label: bytes, offset: int) -> float | None:
+    """The number that follows the label found at `offset`, if there is one."""
+    if offset < 0 or source.ends_in_mid_line(offset):
+        return None
+    try:
+        return floats(source.line(offset).partition(label.decode())[2].split()[0])[0]
+    except (ValueError, IndexError):
+        return None

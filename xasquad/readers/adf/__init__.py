@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
 
 ADVICE = "put the run's adf.rkf or TAPE21 beside the output, or name it with --with"
-XAS_ADVICE = f"the table of ADF's XAS key is not read, but the same strengths follow from the binary file: {ADVICE}"
+XAS_ADVICE = f"the terms of the XAS key are read from the table of ALLXASQUADRUPOLE; add that key, or {ADVICE}"
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
@@ -25,9 +25,12 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     printed = printed_store(run, states)
     if printed.spin_orbit:
         return printed.with_advice(SPIN_ORBIT_ADVICE)
-    paths = [] if options.printed else _keyed_files(source, options)
+    paths = _keyed_files(source, options)
     if not paths:
-        return printed.with_advice(XAS_ADVICE if "xas" in run.keys else ADVICE)
+        lacks_table = "xas" in run.keys and "allxasquadrupole" not in run.keys and "xas" not in run.resolution
+        return printed.with_advice(XAS_ADVICE if lacks_table else ADVICE)
+    if options.printed:
+        return printed.with_advice("leave out --printed")
     from xasquad.integrals.verifier import verify
     from xasquad.readers.adf.candidates import candidates_for_output
 

@@ -31,7 +31,7 @@ def candidates_for_output(path: Path, run: Run, states: Sequence[State]) -> Iter
         both = replace(
             run,
             keys={**run.keys, **stored.keys},
-            resolution={},
+            resolution={"xas": run.resolution.get("xas", 0.0)},
             warnings=tuple(dict.fromkeys(run.warnings + stored.warnings)),
             notes=run.notes + stored.notes,
         )
@@ -55,7 +55,13 @@ def _same_states(keyed: KeyedFile, printed: Sequence[State]) -> list[State]:
         # Older versions convert to eV with a factor that is 4e-7 larger.
         if abs(state.energy - stored[state.key].energy) > 1e-6 * (1 + abs(state.energy)):
             raise MismatchError(f"the energy of state {state.number}{state.irrep} differs, so it is of another run")
-    return [replace(stored[state.key], terms=state.terms) for state in printed]
+    same = [stored[state.key] for state in printed]
+    return [
+        replace(own, strengths={**own.strengths, "xas": state.strengths["xas"]}, terms=state.terms)
+        if state.terms
+        else own
+        for state, own in zip(printed, same, strict=True)
+    ]
 
 
 def candidates(keyed: KeyedFile, run: Run, states: Sequence[State]) -> Iterator[Candidate]:

@@ -102,14 +102,19 @@ class KeyedFile:
 
     def _read(self, section: str, variable: str, kind: int) -> Any:
         if not self.has(section, variable):
-            raise MissingDataError(self.name, f"it has no variable {section}%{variable}; did the job finish?")
+            raise MissingDataError(
+                self.name, f"it has no variable {section}%{variable}; give the file of a finished run"
+            )
         self._check_blocks(section)
         if self._reader.variable_type(section, variable) != kind:
             raise self.damaged(f"{section}%{variable} is of the wrong type")
         try:
-            return self._reader.read(section, variable)
+            value = self._reader.read(section, variable)
         except (LookupError, TypeError, ValueError, OSError, OverflowError, struct.error):
-            raise self.damaged(f"{section}%{variable} is not where the index says") from None
+            value = None  # which is how plams 2025 itself answers
+        if value is None:
+            raise self.damaged(f"{section}%{variable} is not where the index says")
+        return value
 
     def _array(self, section: str, variable: str, kind: int, count: int | None) -> Array:
         if count is not None:

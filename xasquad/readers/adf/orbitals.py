@@ -130,7 +130,7 @@ def _read_spin(keyed: KeyedFile, size: int, spin: str) -> SpinOrbitals:
         irreps = np.full(count, section.partition(":")[0])
         parts.append((coefficients, occupations, energies, scaled, irreps, np.arange(1, count + 1)))
     if not parts:
-        raise MissingDataError(keyed.name, "it holds no orbitals; did the job finish?")
+        raise MissingDataError(keyed.name, "no orbitals were found in it; give the file of a finished SCF")
     return SpinOrbitals(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
 
 

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 import numpy as np
 
 from xasquad.errors import MissingDataError
+from xasquad.messages import Message
 from xasquad.moments.absorber import is_core_run
-from xasquad.moments.store import UNUSABLE, Atoms, MomentStore, Provenance, States, Strengths
+from xasquad.moments.store import TERMS, UNUSABLE, Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.readers.options import ReadOptions
 from xasquad.units import Array
@@ -27,6 +28,7 @@ _DIMENSIONS = (
 _COLUMNS = {
     "length": ("dipole", "length", "dipole strength, length form"),
     "velocity": ("dipole", "velocity", "dipole strength, velocity form"),
+    "xas": ("second-order", "velocity", "the table of the XAS key"),
     "unknown": (UNUSABLE, "velocity", "the summary's strength in a run with the XAS key, of unknown meaning"),
 }
 
@@ -42,7 +44,10 @@ class Kind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """One component of a state. `number` counts within its kind and irrep; `strengths` has keys of _COLUMNS."""
+    """One component of a state. `number` counts within its kind and irrep.
+
+    `strengths` has keys of _COLUMNS, and `summary` for the summary's own f. `terms` are those of the XAS key.
+    """
 
     kind: Kind
     irrep: str
@@ -130,7 +135,11 @@ def _strengths(run: Run, states: Sequence[State]) -> tuple[Strengths, ...]:
     for name, (level, form, description) in _COLUMNS.items():
         if any(name in state.strengths for state in states):
             f = [0.0 if state.kind is Kind.TRIPLET else state.strengths.get(name, np.nan) for state in states]
-            columns.append(Strengths(level, form, np.array(f), description, resolution=run.resolution.get(name, 0.0)))
+            column = Strengths(level, form, np.array(f), description, resolution=run.resolution.get(name, 0.0))
+            if name == "xas":
+                terms = {term: np.array([state.terms.get(term, 0.0) for state in states]) for term in TERMS}
+                column = replace(column, origin=np.zeros(3), terms=terms)
+            columns.append(column)
     return tuple(columns)
 
 
@@ -147,12 +156,12 @@ def _tensors(run: Run, states: Sequence[State]) -> Tensors | None:
 def _warnings(run: Run, energy: Array, dimensions: Mapping[str, int | None]) -> tuple[str, ...]:
     warnings = []
     if unknown := sorted(irrep for irrep, size in dimensions.items() if size is None):
-        warnings.append(
-            f"the degeneracy of irrep {unknown[0]} is not known, and taken as 1; Symmetry NOSYM avoids this"
-        )
+        text = f"the degeneracy of irrep {unknown[0]} is not known, and taken as 1; Symmetry NOSYM avoids this"
+        warnings.append(Message("unknown-degeneracy", text))
     if "allowed" in run.keys and is_core_run(energy) and set(dimensions) != {"A"}:
-        warnings.append(
+        text = (
             "the key ALLOWED left out the dipole-forbidden irreps, and with them any pure quadrupole lines; "
             "use OnlySing in its place"
         )
+        warnings.append(Message("allowed-irreps-only", text))
     return tuple(warnings)

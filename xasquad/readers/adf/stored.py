@@ -7,6 +7,7 @@ import numpy as np
 
 from xasquad.errors import InputError
 from xasquad.files import limits
+from xasquad.messages import Message
 from xasquad.readers.adf.kf import KeyedFile
 from xasquad.readers.adf.orbitals import bond_energy, is_two_component, read_molecule
 from xasquad.readers.adf.states import Kind, Run, State, input_keys
@@ -20,7 +21,9 @@ MOMENTS = {
     "velocity_dipole": ("transition dipoles dip-vel", 1.0),
     "magnetic_dipole": ("magnetic trans dip", -1 / (2 * C)),
 }
-ROTATED = "ADF moved the molecule to its standard orientation, and directions and origins refer to that frame"
+ROTATED = Message(
+    "rotated", "ADF moved the molecule to its standard orientation, and directions and origins refer to that frame"
+)
 
 
 def section_of(state: State) -> str:

@@ -4,15 +4,19 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from xasquad.files import limits
 from xasquad.files.numbers import floats, last_digit, to_float
 from xasquad.files.source import Source
-from xasquad.readers.adf.states import Kind, State
+from xasquad.messages import Message
+from xasquad.readers.adf.states import Kind, State, irrep_dimension
+from xasquad.readers.endings import broken_off
 from xasquad.units import EV_PER_HARTREE, Array
 
+PART_END = b"Normal termination of EXCITATION program part"
 SUMMARY = re.compile(rb" All [A-Za-z -]{4,40} [Ee]xcitation [Ee]nergies")
 _STARTS = re.compile(
     rb" Symmetry [A-Z][^\s:]{0,12} *\n| Excitation energies E | Transition dipole moments mu |" + SUMMARY.pattern
@@ -28,6 +32,13 @@ _KINDS = {
 _ROW = re.compile(r" *(\d{1,7}|\*+):?(\s.*)", re.ASCII)
 # Perturbative spin-orbit tables have energies in F10.4, which touch from 10 keV on.
 _TOUCHING_ENERGIES = re.compile(r"^(\s*\d+\.\d{4})(?=\d{5}\.)")
+
+
+class _SummaryRow(NamedTuple):
+    offset: int
+    irrep: str
+    energy: float
+    f: str
 
 
 @dataclass
@@ -89,7 +100,7 @@ class Tables:
             if line.lstrip().startswith("-----"):
                 return " ".join(" ".join(heading).split()), self._rows(start, lines)
             heading.append(line)
-        raise self._source.error("a table of excitations stops before its first row; did the job finish?", start)
+        raise broken_off(self._source, "a table of excitations stops before its first row", start, PART_END)
 
     def _rows(self, start: int, lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str, str]]:
         count, offset = 0, start
@@ -102,7 +113,7 @@ class Tables:
                 break
             count += 1
             yield offset, row[1], row[2]
-        raise self._source.error(f"a table of excitations stops after {count} rows; did the job finish?", offset)
+        raise broken_off(self._source, f"a table of excitations stops after {count} rows", offset, PART_END)
 
     def _unreadable(self, error: Exception, offset: int) -> Exception:
         cause = str(error) if isinstance(error, ValueError) else "it has too few columns"
@@ -157,46 +168,66 @@ class Tables:
         #    1:   260.12345   7078.31967   0.1234E-05   0.3727E-09  E
         #    2:   260.22345   7081.04081    0.000                   A2
         heading, rows = self._table(start)
-        if not re.search(r"no\. E/a\.u\. E/eV f (tau/s )?Symmetry$", heading):
+        if not re.search(r"no\. E/a\.u\. E/eV f (\S+ )*Symmetry( |$)", heading):
             raise self._source.error("the summary has columns that are not known; give the TAPE21 or adf.rkf", start)
         kind = _KINDS.get(title)
         if kind is None:
-            self.warnings.append(f"the table of {title} excitations is of a kind that is not read")
+            self.warnings.append(
+                Message("unread-table", f"the table of {title} excitations is of a kind that is not read")
+            )
             return
         waiting = {
             name: sorted(irrep.energies, key=irrep.energies.__getitem__)[::-1] for name, irrep in self._irreps.items()
         }
         counts: dict[str, int] = defaultdict(int)
         states = []
-        for offset, _, rest in rows:
+        for offset, name, energy, f in self._each_state_once([self._summary_row(row[0], row[2]) for row in rows]):
+            counts[name] += 1
             try:
-                *words, name = rest.split()
-                energy = self._summary_energy(words, name)
-                counts[name] += 1
                 if self._irreps[name].energies:
-                    states.append(self._joined(kind, name, waiting[name], energy))
+                    state = self._joined(kind, name, waiting[name], energy)
+                    states.append(replace(state, strengths={**state.strengths, "summary": to_float(f)}))
                 else:
-                    states.append(self._from_summary(State(kind, name, counts[name], energy, {}), words[2]))
-            except (ValueError, IndexError) as error:
+                    states.append(self._from_summary(State(kind, name, counts[name], energy, {}), f))
+            except ValueError as error:
                 raise self._unreadable(error, offset) from None
         if missing := sum(map(len, waiting.values())):
             cause = f"the summary stops after {len(states)} of {len(states) + missing} rows; is the file whole?"
             raise self._source.error(cause, start)
         if odd := next((state for state in states if not _fits_its_dipole(state)), None):
-            self.warnings.append(
+            text = (
                 f"the strength of state {odd.number}{odd.irrep} is not that of its printed dipole, "
                 "so the column may not be a dipole strength; give the TAPE21 or adf.rkf"
             )
+            self.warnings.append(Message("odd-strength", text))
         self.states = [state for state in self.states if state.kind is not kind] + states
 
-    @staticmethod
-    def _summary_energy(words: list[str], irrep: str) -> float:
-        hartree, energy = to_float(words[0]), to_float(words[1]) / EV_PER_HARTREE
-        if abs(hartree - energy) > 1e-5 + 1e-5 * abs(energy):
-            raise ValueError("its two energies disagree")
-        if not irrep[0].isalpha() or len(words) not in (3, 4):
-            raise ValueError("it does not have the columns of its heading")
-        return energy
+    def _summary_row(self, offset: int, text: str) -> _SummaryRow:
+        """Dark states have no lifetime, so the irrep is known by its first letter."""
+        words = text.split()
+        try:
+            hartree, energy = to_float(words[0]), to_float(words[1]) / EV_PER_HARTREE
+            if abs(hartree - energy) > 1e-5 + 1e-5 * abs(energy):
+                raise ValueError("its two energies disagree")
+            irreps = [word for word in words[3:] if word[0].isalpha() and word not in ("Infinity", "Inf", "NaN")]
+            return _SummaryRow(offset, irreps[0], energy, words[2])
+        except (ValueError, IndexError) as error:
+            raise self._unreadable(error, offset) from None
+
+    def _each_state_once(self, rows: list[_SummaryRow]) -> list[_SummaryRow]:
+        """The summary repeats a state for each component of its irrep, where the irrep's own table lists one."""
+        by_irrep: dict[str, list[_SummaryRow]] = defaultdict(list)
+        for row in rows:
+            by_irrep[row.irrep].append(row)
+        kept = []
+        for name, own in by_irrep.items():
+            listed = len(self._irreps[name].energies)
+            size = irrep_dimension(name) or (len(own) // listed if listed else 1) or 1
+            repeated = len(own) != listed and all(
+                row.energy == own[index - index % size].energy for index, row in enumerate(own)
+            )
+            kept += own[::size] if repeated and len(own) >= size else own
+        return sorted(kept)
 
     def _joined(self, kind: Kind, name: str, waiting: list[int], energy: float) -> State:
         irrep = self._irreps[name]

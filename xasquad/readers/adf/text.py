@@ -12,13 +12,13 @@ from xasquad.files.source import Source
 from xasquad.messages import Message
 from xasquad.moments.store import Atoms
 from xasquad.readers.adf.states import Run, State, chosen_states, input_keys
-from xasquad.readers.adf.tables import SUMMARY, Tables
-from xasquad.readers.common import UNFINISHED, atoms_with_charges, no_states, pick_set
+from xasquad.readers.adf.tables import PART_END, SUMMARY, Tables
+from xasquad.readers.adf.xas_table import with_xas_table
+from xasquad.readers.common import STOPPED, UNFINISHED, atoms_with_charges, no_states, pick_set
 from xasquad.readers.options import ReadOptions
 from xasquad.units import ANGSTROM_PER_BOHR
 
 PART_START = b"EXCITATION ENERGY CALCULATION, a part of"
-PART_END = b"Normal termination of EXCITATION program part"
 BANNERS = (b"Amsterdam Density Functional  (ADF)", b"Amsterdam Modeling Suite (AMS)")
 TERMINATION = b"NORMAL TERMINATION"
 ECHO_BYTES = 2**18
@@ -39,7 +39,7 @@ def read_text(source: Source, options: ReadOptions) -> tuple[Run, list[State]]:
     tables = Tables(source, start, end if stop < 0 else source.line_start(stop), keys)
     states = chosen_states(source.name, tables.states, options)
     if not states:
-        if stop < 0:
+        if stop < 0 and not _finished(source, start):
             raise source.error("the output stops before the summary of excitations; did the job finish?", end - 1)
         reason = tables.warnings[0] if tables.warnings else "the output has no summary of excitation energies"
         raise source.error(f"{reason}; give the run's TAPE21 or adf.rkf", start)
@@ -58,7 +58,7 @@ def read_text(source: Source, options: ReadOptions) -> tuple[Run, list[State]]:
         tuple(warnings),
         notes,
     )
-    return run, states
+    return with_xas_table(source, start, end, run, states)
 
 
 def last_atoms(source: Source) -> Atoms | None:
@@ -75,7 +75,9 @@ def _parts(source: Source) -> list[tuple[int, int]]:
         starts = [summary]
     if not starts:
         if source.rfind(TERMINATION) < max(source.rfind(banner) for banner in BANNERS):
-            raise no_states(source, "the output stops before them; did the job finish?")
+            raise no_states(source, STOPPED)
+        if source.search(SUMMARY) >= 0:
+            raise source.error("it lists excitations outside any part that is known; give the TAPE21 or adf.rkf")
         raise no_states(source, "add an Excitations block to the input")
     return list(zip(starts, [*starts[1:], source.size], strict=True))
 

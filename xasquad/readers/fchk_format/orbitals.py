@@ -57,7 +57,7 @@ def read_orbitals(checkpoint: Checkpoint) -> Orbitals:
     """All orbitals, held against orthonormality. The occupied ones come first."""
     source = checkpoint.source
     if "Alpha MO coefficients" not in checkpoint:
-        raise MissingDataError(source.name, "it holds no orbitals; did the SCF finish?")
+        raise MissingDataError(source.name, "it has no section 'Alpha MO coefficients'; give the fchk of an SCF run")
     atoms = checkpoint.atoms()
     basis = GaussianBasis(read_shells(checkpoint), atoms.positions)
     electrons = checkpoint.electrons

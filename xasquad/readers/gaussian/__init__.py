@@ -29,7 +29,7 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
         return store
     path = find_checkpoint(source, options)
     if path is None:
-        return replace(store, advice=(f"{NO_AMPLITUDES}; the fchk beside the log gives the moments to nine digits",))
+        return replace(store, advice=(f"{NO_AMPLITUDES}; beside the log, that also gives the moments to nine digits",))
     try:
         with Source.open(path) as companion:
             return with_checkpoint_digits(store, checkpoints(companion)[-1])

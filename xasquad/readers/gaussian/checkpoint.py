@@ -13,7 +13,7 @@ from xasquad.integrals.comparison import Check, MismatchError, compare_moments, 
 from xasquad.moments.store import MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.moments.terms import dipole_squared
-from xasquad.readers.common import no_states
+from xasquad.readers.common import FROM_ORBITALS, no_states
 from xasquad.readers.fchk_format.sections import Checkpoint
 from xasquad.readers.gaussian.moments import NO_AMPLITUDES, WIDTHS, to_tensors
 from xasquad.units import EV_PER_HARTREE, Array
@@ -67,7 +67,7 @@ def with_checkpoint_digits(log: MomentStore, checkpoint: Checkpoint) -> MomentSt
 def _transitions(checkpoint: Checkpoint) -> tuple[Array, dict[str, Array]]:
     source = checkpoint.source
     if _VALUES not in checkpoint:
-        raise no_states(source, "give the log or fchk of a TD run, or use --emission")
+        raise no_states(source, f"give the log or fchk of a TD run, {FROM_ORBITALS}")
     count, width, sides = checkpoint.integers("ETran scalars")[:3].tolist()
     if sides != 1 or width != 1 + sum(WIDTHS.values()):
         raise MissingDataError(source.name, "its transition moments are not those of TD-DFT or CIS; give the log")

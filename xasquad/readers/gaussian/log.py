@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
-from xasquad.readers.common import UNFINISHED, no_states
+from xasquad.readers.common import SOLVE, STOPPED, UNFINISHED, no_states
+from xasquad.readers.core_potentials import with_core_potentials
+from xasquad.readers.endings import broken_off
 from xasquad.readers.gaussian.moments import NO_AMPLITUDES, WIDTHS, to_tensors
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.state_sets import cut_short, numbers_in, read_set
+from xasquad.readers.state_sets import number_after, numbers_in, read_set
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
 
 STEP = 1e-4  # of every moment and strength
@@ -27,6 +31,7 @@ _TITLES = {
 _LEFT_MOMENTS = b" Excited to ground state "  # printed by EOM-CCSD only
 _STATE_LIST = b" Excitation energies and oscillator strengths:"
 _SCF = b" SCF Done:"
+_REPULSION = b"   nuclear repulsion energy"
 _JOB_END = b" Normal termination of Gaussian"
 _ORIENTATIONS = ("Standard orientation:", "Input orientation:", "Z-Matrix orientation:")
 _GHOST_TYPE = 1000
@@ -52,8 +57,10 @@ def read_log(source: Source, options: ReadOptions) -> MomentStore:
                 starts.pop()
             starts.append(offset)
     if not starts:
-        finished = source.rfind(_JOB_END) >= 0
-        raise no_states(source, "add TD or TDA to the route" if finished else "the job did not finish")
+        if source.find(_STATE_LIST) >= 0:
+            raise MissingDataError(source.name, "it lists excited states, but no table of their transition dipoles")
+        finished = source.rfind(_JOB_END) > source.rfind(_SCF)
+        raise no_states(source, f"add TD or TDA to the route; with the fchk, {SOLVE}" if finished else STOPPED)
     return read_set(source, options, starts, partial(_read_set, source))
 
 
@@ -69,7 +76,7 @@ def _is_eom(source: Source, start: int) -> bool:
 def _read_set(source: Source, start: int, end: int) -> MomentStore:
     state_list = source.find(_STATE_LIST, start, end)
     if state_list < 0:
-        raise cut_short(source, "the transition moments stop before the list of states", end)
+        raise broken_off(source, "the transition moments stop before the list of states", end, _JOB_END, start)
     titles = {_table_name(source.line(offset)): offset for offset in source.find_all(_TABLE, start, state_list)}
     tables = {name: _table(source, offset, state_list, name) for name, offset in titles.items() if name}
     states = _states(source, state_list, end, len(tables["length_dipole"]))
@@ -104,7 +111,9 @@ def _read_set(source: Source, start: int, end: int) -> MomentStore:
         advice=(NO_AMPLITUDES,),
     )
     if source.find(b" CIS(D) Correction", start, end) >= 0:
-        return store.with_note("the energies are those of CIS, like the moments, and not those of CIS(D)")
+        return store.with_note(
+            Message("cis-energies", "the energies are those of CIS, like the moments, not of CIS(D)")
+        )
     return store
 
 
@@ -141,7 +150,7 @@ def _states(source: Source, start: int, end: int, count: int) -> list[_State]:
             raise source.error(f"state {len(states) + 1} cannot be read here; is the file intact?", offset)
         states.append(_State(int(match[1]), match[2], *numbers_in(source, offset, f"{match[3]} {match[4]}", 2)))
     if len(states) < count:
-        raise cut_short(source, f"the list of states stops after {len(states)} of {count}", end)
+        raise broken_off(source, f"the list of states stops after {len(states)} of {count}", end, _JOB_END, start)
     return states
 
 
@@ -183,7 +192,8 @@ def _atoms(source: Source, before: int, job_start: int) -> Atoms | None:
             if number >= 0:  # dummy atoms and lattice vectors are negative
                 numbers.append(0 if kind == _GHOST_TYPE else int(min(number, 999)))
                 positions.append(position)
-    return Atoms(np.array(numbers), np.array(positions) / ANGSTROM_PER_BOHR)
+    repulsion = number_after(source, _REPULSION, source.find(_REPULSION, before))
+    return with_core_potentials(Atoms(np.array(numbers), np.array(positions) / ANGSTROM_PER_BOHR), repulsion)
 
 
 def _scf_energy(source: Source, offset: int) -> float | None:

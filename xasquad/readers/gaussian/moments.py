@@ -9,11 +9,12 @@ import numpy as np
 
 from xasquad.moments.arrays import per_state
 from xasquad.moments.tensors import Tensors
+from xasquad.readers.common import SOLVE
 from xasquad.units import Array, C
 
 # The number of components, in the order of both log and fchk.
 WIDTHS = {"length_dipole": 3, "velocity_dipole": 3, "magnetic_dipole": 3, "velocity_quadrupole": 6}
-NO_AMPLITUDES = "Gaussian's log and fchk lack the full amplitudes, so second-order needs a run of another program"
+NO_AMPLITUDES = f"Gaussian's files lack the full amplitudes, but {SOLVE} in the fchk"
 
 _FROM_XX_YY_ZZ_XY_XZ_YZ = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 

@@ -6,6 +6,7 @@ from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.moments.store import MomentStore
+from xasquad.readers.common import FROM_ORBITALS
 from xasquad.readers.dispatch import reported
 from xasquad.readers.molden.dialects import orthonormal_reading
 from xasquad.readers.molden.sections import parse
@@ -15,7 +16,7 @@ from xasquad.readers.options import ReadOptions
 def read(source: Source, options: ReadOptions) -> MomentStore:
     raise MissingDataError(
         source.name,
-        "a molden file holds orbitals but no excited states; give the program's main output, or use --emission",
+        f"a molden file holds orbitals but no excited states; give the program's main output, {FROM_ORBITALS}",
     )
 
 

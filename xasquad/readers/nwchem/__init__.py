@@ -11,16 +11,16 @@ from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
 from xasquad.messages import Message
 from xasquad.moments.store import MomentStore, Provenance
-from xasquad.readers.common import UNFINISHED, find_companion, no_states, pick_set
-from xasquad.readers.nwchem.molecule import geometry_before, number_after
-from xasquad.readers.nwchem.roots import TDDFT_MODULE, Roots, Table, find_sets, read_roots
+from xasquad.readers.common import FROM_ORBITALS, SOLVE, STOPPED, UNFINISHED, find_companion, no_states, pick_set
+from xasquad.readers.nwchem.molecule import geometry_before
+from xasquad.readers.nwchem.roots import NORMAL_END, TDDFT_MODULE, Roots, Table, find_sets, read_roots
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import first_fitting_orbitals, printed_numbers
+from xasquad.readers.state_sets import number_after
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
 
-NORMAL_END = b"Total times  cpu:"
 NO_AMPLITUDES = "add `civecs` to the tddft block, and keep the .civecs* and .movecs files beside the output"
 NO_GEOMETRY = Message(
     "no-geometry", "the output does not print the geometry of these states, so the absorber is not known"
@@ -78,8 +78,12 @@ def _pick_tables(source: Source, options: ReadOptions) -> tuple[list[Table], tup
         if module >= 0 and source.rfind(NORMAL_END, module) < 0:
             raise source.error("the job stopped before TD-DFT gave its roots; look at the end of the output", module)
         if source.rfind(NORMAL_END) < 0:
-            raise no_states(source, "the job failed or is cut off, so look at the end of the output")
-        raise no_states(source, "run `task tddft energy` at the default print level, or use --emission")
+            raise no_states(source, STOPPED)
+        if source.find(b"Excited state root") >= 0:
+            raise MissingDataError(source.name, "its states are coupled-cluster ones, which are not read; use TD-DFT")
+        if module >= 0:
+            raise source.error("no table of roots was found after TD-DFT started; use the default print level", module)
+        raise no_states(source, f"run `task tddft energy`, {FROM_ORBITALS}")
     complete = [tables for tables in sets if all(table.complete for table in tables)]
     return pick_set(source, complete or sets[-1:], options)
 
@@ -92,11 +96,13 @@ def _with_companions(
         return printed.with_advice("all roots are triplets, which have no intensity; leave out `nosinglet`")
     amplitudes = ".civecs_singlet" if roots.spins[0] else ".civecs"
     civecs, movecs, molden = (_companion(source, options, suffix) for suffix in (amplitudes, ".movecs", ".molden"))
+    solvable = civecs is None and (molden or movecs) and printed.states.energy.min() > 0
+    or_solve = f"; without it, {SOLVE}" if solvable else ""
     if civecs is None and source.find(b"CI vectors are stored in", start) < 0:
-        return printed.with_advice(NO_AMPLITUDES)
+        return printed.with_advice(NO_AMPLITUDES + or_solve)
     if civecs is None or not (molden or movecs):
         missing = ".movecs" if civecs else amplitudes
-        return printed.with_advice(f"put the job's {missing} file beside the output, or name it with --with")
+        return printed.with_advice(f"put the job's {missing} file beside the output, or name it with --with{or_solve}")
     if options.printed:
         return printed.with_advice("leave out --printed")
     from xasquad.integrals.verifier import verify

@@ -10,6 +10,7 @@ from xasquad.files.numbers import floats
 from xasquad.files.source import Source
 from xasquad.moments.store import Atoms
 from xasquad.readers.common import atoms_with_charges
+from xasquad.readers.state_sets import number_after
 
 if TYPE_CHECKING:
     from xasquad.integrals.shells import Shell
@@ -28,16 +29,6 @@ _PRIMITIVE = re.compile(r" *(\d+) ([SPDFGHI]|SP|L) (.*)", re.ASCII)
 class Geometry(NamedTuple):
     atoms: Atoms
     tags: list[str]
-
-
-def number_after(source: Source, label: bytes, offset: int) -> float | None:
-    """The number that follows the label found at `offset`, if there is one."""
-    if offset < 0 or source.ends_in_mid_line(offset):
-        return None
-    try:
-        return floats(source.line(offset).partition(label.decode())[2])[0]
-    except (ValueError, IndexError):
-        return None
 
 
 def geometry_before(source: Source, end: int) -> Geometry | None:

@@ -11,9 +11,11 @@ from xasquad.files.numbers import last_digit, to_float
 from xasquad.files.source import Source
 from xasquad.moments.store import TERMS, States, Strengths
 from xasquad.moments.tensors import Tensors
+from xasquad.readers.endings import broken_off
 from xasquad.units import Array, C
 
 TDDFT_MODULE = b"NWChem TDDFT Module"
+NORMAL_END = b"Total times  cpu:"
 TABLE_END = b"Target root ="
 ROOT_BYTES = 4096  # a root's moments come before its amplitudes, which may be many
 
@@ -158,7 +160,7 @@ def _check_whole(source: Source, table: Table, offsets: list[int], numbers: list
     if not table.complete:
         announced = _announced_roots(source, table.start)
         place = f"root {len(numbers)}" + (f" of {announced}" if announced else "")
-        raise source.error(f"the table of roots stops at {place}; did the job finish?", table.end - 1)
+        raise broken_off(source, f"the table of roots stops at {place}", table.end - 1, NORMAL_END, table.start)
     if (unread := source.find(b"  Root", offsets[-1] + 1, table.end)) >= 0:
         raise source.error(f"root {len(numbers) + 1} has no readable energy; did TD-DFT fail?", unread)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from xasquad.files.source import Source
 from xasquad.messages import Message
 from xasquad.moments.store import MomentStore
-from xasquad.readers.common import pick_set
+from xasquad.readers.common import SOLVE, pick_set
 from xasquad.readers.fchk_format.pairing import find_checkpoint, find_log, orbitals_of_log
 from xasquad.readers.fchk_format.sections import Checkpoint, checkpoints
 from xasquad.readers.options import ReadOptions
@@ -22,12 +22,14 @@ if TYPE_CHECKING:
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
     printed = read_log(source, options)
-    path = None if options.printed else find_checkpoint(source, options)
-    if path is None:
+    path = find_checkpoint(source, options)
+    if path is None or "EOM" in (printed.provenance.method or ""):
         return printed
+    if options.printed:
+        return replace(printed, advice=("leave out --printed",))
     from xasquad.integrals.verifier import verify
 
-    return verify(printed, _candidates_in(path, printed))
+    return verify(replace(printed, advice=(SOLVE,)), _candidates_in(path, printed))
 
 
 def _candidates_in(path: Path, printed: MomentStore) -> Iterator[Iterator["Candidate"]]:

@@ -1,9 +1,8 @@
 """The excited states of a Q-Chem log: CIS, TDA and RPA tables, and the summaries of ADC."""
 
 import re
-from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -11,50 +10,43 @@ from xasquad import elements
 from xasquad.errors import MissingDataError
 from xasquad.files.numbers import last_digit
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors
-from xasquad.readers.common import UNFINISHED, no_states
+from xasquad.readers.common import SOLVE, STOPPED, UNFINISHED, no_states
+from xasquad.readers.core_potentials import with_core_potentials
+from xasquad.readers.endings import broken_off
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.state_sets import cut_short, numbers_in, read_set
+from xasquad.readers.qchem import eom
+from xasquad.readers.qchem.states import MULTIPLICITIES, State
+from xasquad.readers.state_sets import cut_short, number_after, numbers_in, read_set
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE
 
 ADC = "ADC"
-MULTIPLICITIES = {"singlet": 1, "doublet": 2, "triplet": 3, "quartet": 4, "quintet": 5, "sextet": 6}
+EOM_ADVICE = "of EOM-CC only dipole moments are read; TDDFT or ADC with GUI = 2 gives second-order"
 
 _JOB_START = b"Welcome to Q-Chem"
 _JOB_END = b"Thank you very much for using Q-Chem"
 _TABLE = b" Excitation Energies"
 _SUMMARY = b"  Excited State Summary"
+_REPULSION = b"Nuclear Repulsion Energy ="
 _STATE = b" Excited state"
+_ECHO_BYTES = 2**16
 _LINES_A_STATE = 14  # what is read of a state comes before its amplitudes
 _TABLE_STATE = re.compile(r" *Excited state *(\d+): excitation energy \(eV\) *=(.*)")
 _SUMMARY_STATE = re.compile(r" *Excited state *(\d+) \((.*?)\):? *\[(.*)\]")
 _SCF_ENERGY = re.compile(r" SCF +energy(?: in the final basis set)? *= *(\S+)")
 
 
-@dataclass
-class _State:
-    """NaN stands for what is not printed."""
-
-    energy_ev: float = np.nan
-    f: float = np.nan
-    dipole: list[float] = field(default_factory=lambda: [np.nan] * 3)
-    multiplicity: float = np.nan
-    label: str = ""
-    forbidden: bool = False
-    converged: bool = True
-    f_step: float = 0.0
-
-
 def read_log(source: Source, options: ReadOptions) -> MomentStore:
     tables = [offset for offset in source.find_all(_TABLE) if _heads_states(source, offset)]
-    starts = sorted([*tables, *source.find_all(_SUMMARY)])
-    if starts:
+    jobs = [*source.find_all(_JOB_START), source.size]
+    solvers = [offset for job in pairwise(jobs) if (offset := eom.first_solver(source, *job)) >= 0]
+    if starts := sorted([*tables, *source.find_all(_SUMMARY), *solvers]):
         return read_set(source, options, starts, partial(_read_set, source))
-    if source.search(re.compile(rb"EOM[-A-Z]* transition")) >= 0:
-        raise MissingDataError(source.name, "its states are EOM-CC ones, which are not read; use TDDFT or ADC")
-    finished = source.rfind(_JOB_END) > source.rfind(_JOB_START)
-    raise no_states(source, "set CIS_N_ROOTS or EE_SINGLETS" if finished else "the job did not finish")
+    if source.rfind(_JOB_END) < source.rfind(_JOB_START):
+        raise no_states(source, STOPPED)
+    raise no_states(source, f"set CIS_N_ROOTS, or use ADC or EOM-EE; with the fchk of GUI = 2, {SOLVE}")
 
 
 def _heads_states(source: Source, offset: int) -> bool:
@@ -64,53 +56,72 @@ def _heads_states(source: Source, offset: int) -> bool:
 
 
 def _read_set(source: Source, start: int, end: int) -> MomentStore:
-    title = source.line(start).strip()
-    adc = _SUMMARY.decode().strip() in title
-    method = ADC if adc else title.partition(_TABLE.decode())[0]
-    if re.search(r"\bSF\b", method):
-        raise MissingDataError(
-            source.name, "its states are spin-flip ones, whose table has no strengths from the ground state"
-        )
-    states = _states(source, start, end, adc)
     job_start = max(source.rfind(_JOB_START, 0, start), 0)
-    next_job = source.find(_JOB_START, start)
-    warnings = [] if source.find(_JOB_END, start, next_job if next_job >= 0 else None) >= 0 else [UNFINISHED]
-    if unconverged := [str(number) for number, state in enumerate(states, 1) if not state.converged]:
-        listed = ", ".join(unconverged)
-        warnings.append(f"these states did not converge, and have no strengths: {listed}; raise ADC_DAVIDSON_MAXITER")
+    job_end = next_job if (next_job := source.find(_JOB_START, start)) >= 0 else source.size
+    finished = source.find(_JOB_END, start, job_end) >= 0
+    title = source.line(start)
+    coupled_cluster, adc = eom.SOLVING.decode() in title, _SUMMARY.decode() in title
+    if coupled_cluster:
+        method, states = eom.read_states(source, start, job_end)
+    else:
+        method = ADC if adc else title.partition(_TABLE.decode())[0].strip()
+        if re.search(r"\bSF\b", method):
+            cause = "its states are spin-flip ones, whose table has no strengths from the ground state"
+            raise MissingDataError(source.name, cause)
+        states = _states(source, start, end, adc)
     if all(np.isnan(state.f) for state in states):
-        raise MissingDataError(
-            source.name, f"its {method} states have no oscillator strengths; --job picks another set, if there is one"
-        )
+        if coupled_cluster and not finished:
+            raise cut_short(source, f"the output stops before the strengths of its {method} states", job_end)
+        way_out = eom.lack_of_strengths(source, start, job_end) if coupled_cluster else "--job picks any other set"
+        raise MissingDataError(source.name, f"its {method} states have no strengths from the ground state; {way_out}")
+    warnings = [] if finished else [UNFINISHED]
+    if unconverged := [str(number) for number, state in enumerate(states, 1) if not state.converged]:
+        limit = "ADC_DAVIDSON_MAXITER" if adc else "EOM_DAVIDSON_MAX_ITER"
+        text = f"these states did not converge: {', '.join(unconverged)}; raise {limit}"
+        warnings.append(Message("unconverged-roots", text))
     version = re.search(r"Q-Chem (\d+\.\d+\.\d+)", source.text(job_start, job_start + 2**14))
     step = max(state.f_step for state in states)
-    dipoles = np.array([state.dipole for state in states])
-    keywords = "GUI = 2 and STATE_ANALYSIS = TRUE" if adc else "GUI = 2"
+    correlated = adc or coupled_cluster
     return MomentStore(
         Provenance("Q-Chem", version[1] if version else None, method, (source.name,)),
         States(
             np.array([state.energy_ev for state in states]) / EV_PER_HARTREE,
-            labels=tuple(state.label for state in states) if adc else None,
+            labels=tuple(state.label for state in states) if correlated else None,
             multiplicity=np.array([state.multiplicity for state in states]),
         ),
         _atoms(source, job_start, start),
-        Tensors(np.zeros(3), length_dipole=dipoles, resolution={"length_dipole": 1e-6 if adc else 1e-4}),
+        Tensors(
+            np.zeros(3),
+            length_dipole=np.array([state.dipole for state in states]),
+            resolution={"length_dipole": 1e-6 if correlated else 1e-4},
+        ),
         (Strengths("dipole", "length", np.array([state.f for state in states]), "printed strength", resolution=step),),
-        ground_energy=None if adc or "(D" in method else _scf_energy(source, job_start, start),
+        ground_energy=None if correlated or "(D" in method else _scf_energy(source, job_start, start),
         warnings=tuple(warnings),
-        advice=(f"the fchk of a run with {keywords}, beside the log, gives second-order",),
+        advice=(EOM_ADVICE if coupled_cluster else _advice(source.text(job_start, job_start + _ECHO_BYTES), adc),),
     )
 
 
-def _states(source: Source, start: int, end: int, adc: bool) -> list[_State]:
+def _advice(echo: str, adc: bool) -> str:
+    """What the input, which the log starts with, lacks for an fchk with transition densities."""
+    needed = {"GUI = 2": r"gui[\s=]+2|iqmol_fchk[\s=]+(true|1)"}
+    if adc:
+        needed["STATE_ANALYSIS = TRUE"] = r"state_analysis[\s=]+(true|1)"
+    lacking = [key for key, pattern in needed.items() if not re.search(rf"(?im)^\s*({pattern})", echo)]
+    if lacking:
+        return f"the fchk of a run with {' and '.join(lacking)}, beside the log, gives second-order"
+    return "the run's fchk gives second-order; put it beside the log, or name it with --with"
+
+
+def _states(source: Source, start: int, end: int, adc: bool) -> list[State]:
     """The log gives no count, so only the closing line shows that a table is whole."""
     first = source.find(_STATE, start, end)
     stop = source.find(b"Time of ADC calculation" if adc else b"\n -----", first, end) if first >= 0 else -1
     offsets = list(source.find_all(_STATE, start, stop if stop >= 0 else end))
     if stop < 0:
-        raise cut_short(source, f"the list of states stops within or after state {len(offsets)}", end)
+        raise broken_off(source, f"the list of states stops within or after state {len(offsets)}", end, _JOB_END, start)
     heading = _SUMMARY_STATE if adc else _TABLE_STATE
-    states: list[_State] = []
+    states: list[State] = []
     for offset, following in zip(offsets, [*offsets[1:], stop], strict=True):
         match = heading.match(source.line(offset))
         if not match and adc:
@@ -121,22 +132,22 @@ def _states(source: Source, start: int, end: int, adc: bool) -> list[_State]:
         state = _summary_state(source, match, lines) if adc else _table_state(source, offset, match, lines)
         if np.isnan(state.energy_ev):
             raise source.error(f"state {match[1]} has no excitation energy; is the file intact?", offset)
-        if state.forbidden:
-            state.f, state.dipole = 0.0, [0.0] * 3
+        if state.label.startswith("triplet"):  # only a closed-shell reference gets its states named so
+            state.forbid()
         states.append(state)
     if not states:
         raise source.error("the list of states is empty; is the file intact?", start)
     return states
 
 
-def _table_state(source: Source, start: int, heading: re.Match[str], lines: list[tuple[int, str]]) -> _State:
+def _table_state(source: Source, start: int, heading: re.Match[str], lines: list[tuple[int, str]]) -> State:
     """Excited state 100: excitation energy (eV) =  534.1234
     Total energy for state100:                   -56.12345678 au
        Multiplicity: Singlet          (or, if unrestricted)   <S**2>     :  0.7512
        Trans. Mom.: -0.0123 X   0.0045 Y  -0.0000 Z
        Strength   :     0.0022412345
     """
-    state = _State(numbers_in(source, start, heading[2], 1)[0])
+    state = State(numbers_in(source, start, heading[2], 1)[0])
     for offset, line in lines:
         name, _, value = (part.strip() for part in line.partition(":"))
         if name == "Multiplicity":
@@ -151,17 +162,16 @@ def _table_state(source: Source, start: int, heading: re.Match[str], lines: list
     return state
 
 
-def _summary_state(source: Source, heading: re.Match[str], lines: list[tuple[int, str]]) -> _State:
+def _summary_state(source: Source, heading: re.Match[str], lines: list[tuple[int, str]]) -> State:
     """Excited state  3 (singlet, A1)                                   [converged]
     Excitation energy:                                             287.123456 eV
     Osc. strength:                                                      0.012345
     Trans. dip. moment [a.u.]:           [   0.000000,   -0.000000,    0.041893]
     """
     spin = heading[2].partition(",")[0]
-    state = _State(
+    state = State(
         multiplicity=MULTIPLICITIES.get(spin, np.nan),
         label=heading[2].replace(",", ""),
-        forbidden=spin == "triplet",  # only a closed-shell reference gets its states named so
         converged=heading[3] == "converged",
     )
     for offset, line in lines:
@@ -197,7 +207,8 @@ def _atoms(source: Source, job_start: int, before: int) -> Atoms | None:
         positions.append(numbers_in(source, offset, row[2], 3))
     if not numbers:
         raise source.error("the table of atoms is empty; is the file intact?", title)
-    return Atoms(np.array(numbers), np.array(positions) * unit)
+    repulsion = number_after(source, _REPULSION, source.find(_REPULSION, title, before))
+    return with_core_potentials(Atoms(np.array(numbers), np.array(positions) * unit), repulsion)
 
 
 def _scf_energy(source: Source, job_start: int, before: int) -> float | None:

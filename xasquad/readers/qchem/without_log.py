@@ -11,7 +11,7 @@ from xasquad.integrals.recompute import Candidate
 from xasquad.integrals.verifier import verify
 from xasquad.messages import Message
 from xasquad.moments.store import MomentStore, Provenance, States, Strengths
-from xasquad.readers.common import no_states
+from xasquad.readers.common import FROM_ORBITALS, no_states
 from xasquad.readers.fchk_format.orbitals import read_orbitals
 from xasquad.readers.fchk_format.sections import Checkpoint
 from xasquad.readers.qchem.amplitudes import DENSITY, amplitude_wavefunction
@@ -30,8 +30,8 @@ def jobs_with_states(source: Source, jobs: Sequence[Checkpoint], log_failures: S
         way_out = log_failures[0] if log_failures else "put the log beside it, or name it with --with"
         raise MissingDataError(source.name, f"its states need the energies and strengths of the log; {way_out}")
     if any("EOM" in name for job in jobs for name in job.sections):
-        raise MissingDataError(source.name, "its states are EOM-CC ones, which are not read; use TDDFT or ADC")
-    raise no_states(source, "give the fchk of a run with CIS_N_ROOTS, or use --emission")
+        raise MissingDataError(source.name, "its states are EOM-CC ones, which are read from the log; give that")
+    raise no_states(source, f"give the log, or the fchk of a run with CIS_N_ROOTS, {FROM_ORBITALS}")
 
 
 def checkpoint_store(checkpoint: Checkpoint, printed_only: bool) -> MomentStore:

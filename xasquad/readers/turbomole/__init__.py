@@ -7,16 +7,21 @@ import numpy as np
 
 from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import MomentStore
-from xasquad.readers.common import find_companion, no_states
+from xasquad.readers.common import FROM_ORBITALS, SOLVE, STOPPED, find_companion, no_states
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import held_against_total_energy
 from xasquad.readers.state_sets import read_set
 from xasquad.readers.turbomole import escf, ricc2
-from xasquad.readers.turbomole.output import RUN_START, run_spans
+from xasquad.readers.turbomole.output import RUN_END, RUN_START, run_spans
 
 if TYPE_CHECKING:
     from xasquad.integrals.orbitals import Orbitals
+
+SPIN_FORBIDDEN = Message(
+    "spin-forbidden", "triplets are spin-forbidden, so f is 0; escf prints their strengths without the spin"
+)
 
 
 def read(source: Source, options: ReadOptions) -> MomentStore:
@@ -33,18 +38,20 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
         return read_set(source, options, starts, parse)
     if source.find(b"| sym | multi | state |") >= 0:
         raise MissingDataError(source.name, "its states have no strengths; add `spectrum states=all` to $excitations")
-    finished = source.rfind(b": all done") > source.rfind(RUN_START)
-    raise no_states(source, "give the output of escf with $scfinstab and $soes" if finished else "it did not finish")
+    finished = source.rfind(RUN_END) > source.rfind(RUN_START)
+    raise no_states(source, f"give the output of escf, egrad or ricc2, {FROM_ORBITALS}" if finished else STOPPED)
 
 
 def _escf_store(source: Source, options: ReadOptions, run: escf.Run) -> MomentStore:
     store = run.printed
     has_files = options.companions or find_companion(source, options, (), (*run.vector_files, "mos", "alpha"))
-    if has_files and not options.printed:
+    if has_files and options.printed:
+        store = replace(store, advice=("leave out --printed",))
+    elif has_files:
         from xasquad.integrals.verifier import verify
         from xasquad.readers.turbomole.vectors import candidates
 
-        store = verify(store, [candidates(source, options, run)])
+        store = verify(replace(store, advice=(SOLVE,)), [candidates(source, options, run)])
     return _spin_forbidden(store) if run.triplets else store
 
 
@@ -59,7 +66,7 @@ def _spin_forbidden(store: MomentStore) -> MomentStore:
         wavefunction = replace(wavefunction, channels=tuple(channels))
     strengths = tuple(replace(column, f=np.zeros_like(column.f)) for column in store.strengths)
     store = replace(store, tensors=tensors, wavefunction=wavefunction, strengths=strengths)
-    return store.with_note("triplets are spin-forbidden, so f is 0; escf prints their strengths without the spin")
+    return store.with_note(SPIN_FORBIDDEN)
 
 
 def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":

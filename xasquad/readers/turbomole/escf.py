@@ -15,8 +15,9 @@ from xasquad.files.source import Source
 from xasquad.messages import Message
 from xasquad.moments.store import MomentStore, States, Strengths
 from xasquad.moments.tensors import Tensors
-from xasquad.readers.state_sets import cut_short, numbers_in
-from xasquad.readers.turbomole.output import Header, after, end_warnings, irrep_table, provenance, read_header
+from xasquad.readers.endings import broken_off
+from xasquad.readers.state_sets import numbers_in
+from xasquad.readers.turbomole.output import RUN_END, Header, after, end_warnings, irrep_table, provenance, read_header
 from xasquad.units import Array
 
 MOMENT_STEP = 1e-6
@@ -77,11 +78,11 @@ def read_run(source: Source, start: int, end: int) -> Run:
     expected = sum(irrep_table(source, _ROOTS, start, offsets[0]).values())
     warnings = end_warnings(source, start, end)
     if len(offsets) < expected:
-        raise cut_short(source, f"the list of states stops after {len(offsets)} of {expected}", end)
+        raise broken_off(source, f"the list of states stops after {len(offsets)} of {expected}", end, RUN_END, start)
     rows = [
         row
         for offset, following in zip(offsets, [*offsets[1:], end], strict=True)
-        for row in _rows(source, offset, min(following, offset + _BLOCK_BYTES), last=following == end)
+        for row in _rows(source, offset, min(following, offset + _BLOCK_BYTES))
     ]
     if source.find(b" converged!", start, offsets[0]) < 0:
         text = "the output does not say that the roots converged; raise $escfiterlimit and run escf again"
@@ -127,7 +128,7 @@ def ground_energy(source: Source, start: int, end: int) -> float | None:
     return numbers_in(source, heading, value, 1)[0] if value else None
 
 
-def _rows(source: Source, start: int, end: int, last: bool) -> list[Row]:
+def _rows(source: Source, start: int, end: int) -> list[Row]:
     """1 singlet a1 excitation
     Total energy:                           -308.1234567890123
     Excitation energy:                       90.12345678901234
@@ -156,7 +157,7 @@ def _rows(source: Source, start: int, end: int, last: bool) -> list[Row]:
     count = {"e": 2, "t": 3, "g": 4, "h": 5}.get(irrep[0], 1)
     if len(scalars) < 3 or any(len(found) != count or None in found for found in columns.values()):
         cause = f"the moments of the state {heading[0].removesuffix(' excitation')} are incomplete"
-        raise cut_short(source, cause, end) if last else source.error(f"{cause}; is the file intact?", start + 1)
+        raise broken_off(source, cause, end, RUN_END, start)
     label = heading[0].removesuffix(" excitation")
     return [
         Row(

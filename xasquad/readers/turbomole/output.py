@@ -13,6 +13,7 @@ from xasquad.readers.common import UNFINISHED, atoms_with_charges
 from xasquad.readers.state_sets import numbers_in
 
 RUN_START = b"  atomic coordinates  "
+RUN_END = b": all done"
 _ATOM = re.compile(r"((?: *-?\d+\.\d+){3}) +([a-z]+) +(?:\d+ +)?(-?\d+\.\d+)")
 _VERSION = re.compile(r"TURBOMOLE (?:rev\. )?V(\d[-.\d]*)")
 
@@ -41,7 +42,7 @@ def provenance(source: Source, start: int, method: str | None) -> Provenance:
 
 
 def end_warnings(source: Source, start: int, end: int) -> tuple[str, ...]:
-    return () if source.find(b": all done", start, end) >= 0 else (UNFINISHED,)
+    return () if source.find(RUN_END, start, end) >= 0 else (UNFINISHED,)
 
 
 def after(source: Source, label: bytes, start: int, end: int) -> str | None:

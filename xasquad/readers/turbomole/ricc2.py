@@ -6,8 +6,9 @@ import numpy as np
 
 from xasquad.files.source import Source
 from xasquad.moments.store import MomentStore, States, Strengths
-from xasquad.readers.state_sets import cut_short, numbers_in
-from xasquad.readers.turbomole.output import after, end_warnings, provenance, read_header
+from xasquad.readers.endings import broken_off
+from xasquad.readers.state_sets import numbers_in
+from xasquad.readers.turbomole.output import RUN_END, after, end_warnings, provenance, read_header
 
 STEP = 1e-8
 
@@ -40,7 +41,9 @@ def read_states(source: Source, start: int, end: int) -> MomentStore:
         frequency = after(source, b"frequency :", offset, stop)
         printed = {form: _strength(source, form, offset, stop) for form in strengths}
         if not state or not frequency or all(np.isnan(f) for f in printed.values()):
-            raise cut_short(source, f"transition {len(labels) + 1} stops before its oscillator strength", offset)
+            raise broken_off(
+                source, f"transition {len(labels) + 1} stops before its oscillator strength", offset, RUN_END
+            )
         labels.append(state[1])
         multiplicities.append(int(state[2]) if state[2].isdecimal() else np.nan)
         energies.append(numbers_in(source, offset, frequency.partition("a.u.")[0], 1)[0])

@@ -101,7 +101,7 @@ def _vectors(file: Source, run: Run, states: list[int], gaps: Array) -> Array:
     """X + Y and X − Y of these rows, as (2, states, pairs)."""
     group = find_group(file, "eigenpairs")
     if group is None:
-        raise file.error("it holds no $eigenpairs; did escf finish?")
+        raise file.error("no $eigenpairs were found in it; run escf again")
     _, *parts = _EIGENVALUE.split(group.body)
     tamm_dancoff = run.printed.provenance.method == "TDA"
     vectors = []
