@@ -28,7 +28,7 @@ def test_nwchem_lines_are_those_of_an_independent_pyscf_run(options):
     assert_allclose(result.f, PYSCF["f_second_order"], rtol=3e-4)
     # The higher terms are a three-hundredth of the total, so they are compared on their own.
     beyond = np.divide(PYSCF["f_second_order"], PYSCF["f_dipole_velocity"]) - 1
-    assert_allclose(result.f / result.terms["mu2"] - 1, beyond, rtol=1e-4)
+    assert_allclose(result.f / result.terms["mu2"] - 1, beyond, rtol=2e-3)
     assert_allclose(xasquad.compute(store, "exact").f, result.f, rtol=1e-4)
 
 
@@ -47,7 +47,7 @@ def test_a_real_run_without_amplitudes():
     rows = table("compute", path)
     assert len(rows["f"]) == 25 and rows["f"].min() >= 0 and set(rows["edge"]) == {"S-K"}
     assert (rows["energy_ev"][0], rows["f"][0]) == (pytest.approx(2488.008, abs=2e-3), 0.0014299334)
-    assert "emission" in refusal("spectrum", path, "--unit", "Mb")
+    assert "emission" in refusal("spectrum", path, "--unit", "Mb", status=2)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

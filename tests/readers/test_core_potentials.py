@@ -46,7 +46,7 @@ def test_nwchem_and_its_molden_file():
     printed = xasquad.read(DATA / "nwchem/ecp_ghost.out.gz", printed=True).atoms
     recomputed = xasquad.read(DATA / "nwchem/ecp_ghost.out.gz").atoms
     for atoms in printed, recomputed:
-        assert [atoms.symbol(atom) for atom in atoms.with_core()] == ["H"]
+        assert [atoms.symbol(atom) for atom in atoms.with_core()] == ["F"]
     assert read_molden(DATA / "nwchem/ecp_ghost.molden.gz").atoms.numbers.tolist() == printed.numbers.tolist()
 
 

@@ -9,6 +9,7 @@ from xasquad.errors import InputError, MissingDataError
 from xasquad.integrals.core_orbitals import holes_on
 from xasquad.integrals.orbitals import Orbitals, OrbitalSet
 from xasquad.integrals.recompute import MismatchError, with_wavefunction
+from xasquad.messages import Message
 from xasquad.moments.absorber import matching_atoms
 from xasquad.moments.store import MomentStore, Provenance, States
 from xasquad.moments.wavefunction import Channel, Wavefunction
@@ -18,11 +19,15 @@ from xasquad.units import Array
 def emission_store(orbitals: Orbitals, absorber: str | None, name: str, program: str = "orbitals") -> MomentStore:
     """A line for each occupied orbital above the 1s, for each absorbing atom and, if unrestricted, each spin.
 
-    The strength is that of one electron filling one hole. Without `absorber`, the heaviest element is taken.
+    The strength is that of one electron filling one hole. Without `absorber`, the heaviest element that has
+    its core is taken.
     """
     atoms = orbitals.atoms
-    wanted = absorber or elements.SYMBOLS[int(atoms.numbers.max())]
-    absorbers = matching_atoms(atoms, wanted, name)
+    with_core = atoms.with_core()
+    wanted = absorber or elements.SYMBOLS[int(atoms.numbers[with_core or slice(None)].max())]
+    named = matching_atoms(atoms, wanted, name)
+    absorbers = [atom for atom in named if atom in with_core] or named
+    text = f"the hole is put on {wanted}, the heaviest element with a core; --absorber names another"
     energies: list[float] = []
     labels: list[str] = []
     parts = []
@@ -49,7 +54,7 @@ def emission_store(orbitals: Orbitals, absorber: str | None, name: str, program:
         ground_energy=orbitals.ground_energy,
         emission=True,
         warnings=orbitals.warnings,
-        notes=() if absorber else (f"the hole is put on {wanted}, the heaviest element; --absorber names another",),
+        notes=orbitals.notes if absorber else (*orbitals.notes, Message("assumed-absorber", text)),
     )
     try:
         store = with_wavefunction(store, Wavefunction(orbitals.basis, tuple(channels)), orbitals.files, confirmed=True)

@@ -9,10 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from xasquad.integrals.holes import locate_holes
+from xasquad.integrals.recompute import transition_tensors
 from xasquad.messages import Message
 from xasquad.moments.edges import core_rows
 from xasquad.moments.store import MomentStore, Strengths
-from xasquad.moments.tensors import Tensors, shift_origin
+from xasquad.moments.tensors import Tensors
 from xasquad.moments.wavefunction import Channel, Wavefunction
 from xasquad.units import Array
 
@@ -37,22 +38,21 @@ def by_direction(store: MomentStore, emission: bool = False) -> MomentStore:
 
 
 def _reversed(store: MomentStore) -> MomentStore:
-    store = replace(
+    states, tensors = replace(store.states, energy=-store.states.energy, edges=None), store.tensors
+    if (forward := store.wavefunction) is not None and store.atoms is not None:
+        wavefunction = Wavefunction(forward.basis, tuple(map(_reversed_channel, forward.channels)))
+        absorbers, states = locate_holes(wavefunction, store.atoms, states)
+        # A line from a neighbour's core lies far below the edge, so the highest line names it for all.
+        states = replace(states, edges=states.edges and (states.edges[int(states.energy.argmax())],) * len(states))
+        # Moments are most precise about the hole, whose place was not known before.
+        tensors = transition_tensors(forward, store.states.energy, store.atoms.positions[absorbers[0]], length_rank=1)
+        store = replace(store, absorbers=absorbers, wavefunction=wavefunction)
+    return replace(
         store,
-        states=replace(store.states, energy=-store.states.energy, edges=None),
-        tensors=store.tensors and _reversed_tensors(store.tensors),
+        states=states,
+        tensors=tensors and _reversed_tensors(tensors),
         strengths=tuple(map(_positive, store.strengths)),
         emission=True,
-    )
-    if store.wavefunction is None or store.atoms is None or store.tensors is None:
-        return store
-    wavefunction = Wavefunction(store.wavefunction.basis, tuple(map(_reversed_channel, store.wavefunction.channels)))
-    absorbers, states = locate_holes(wavefunction, store.atoms, store.states)
-    # A line from a neighbour's core lies far below the edge, so the highest line names it for all.
-    edges = states.edges and (states.edges[int(states.energy.argmax())],) * len(states)
-    tensors = shift_origin(store.tensors, states.energy, store.atoms.positions[absorbers[0]])
-    return replace(
-        store, states=replace(states, edges=edges), absorbers=absorbers, tensors=tensors, wavefunction=wavefunction
     )
 
 

@@ -69,7 +69,7 @@ def _read_set(source: Source, start: int, end: int) -> MomentStore:
             cause = "its states are spin-flip ones, whose table has no strengths from the ground state"
             raise MissingDataError(source.name, cause)
         states = _states(source, start, end, adc)
-    if all(np.isnan(state.f) for state in states):
+    if any(np.isnan(state.f) for state in states) and not any(state.f_step for state in states):
         if coupled_cluster and not finished:
             raise cut_short(source, f"the output stops before the strengths of its {method} states", job_end)
         way_out = eom.lack_of_strengths(source, start, job_end) if coupled_cluster else "--job picks any other set"
