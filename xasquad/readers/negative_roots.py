@@ -8,8 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from xasquad.integrals.holes import locate_holes
-from xasquad.integrals.recompute import transition_tensors
 from xasquad.messages import Message
 from xasquad.moments.edges import core_rows
 from xasquad.moments.store import MomentStore, Strengths
@@ -40,6 +38,9 @@ def by_direction(store: MomentStore, emission: bool = False) -> MomentStore:
 def _reversed(store: MomentStore) -> MomentStore:
     states, tensors = replace(store.states, energy=-store.states.energy, edges=None), store.tensors
     if (forward := store.wavefunction) is not None and store.atoms is not None:
+        from xasquad.integrals.holes import locate_holes
+        from xasquad.integrals.recompute import transition_tensors
+
         wavefunction = Wavefunction(forward.basis, tuple(map(_reversed_channel, forward.channels)))
         absorbers, states = locate_holes(wavefunction, store.atoms, states)
         # A line from a neighbour's core lies far below the edge, so the highest line names it for all.
