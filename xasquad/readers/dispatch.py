@@ -10,10 +10,10 @@ from types import ModuleType
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.files.source import Source
-from xasquad.readers.negative_roots import by_direction, emitting_rows
 from xasquad.messages import Message, has_code
 from xasquad.moments.absorber import of_absorber
 from xasquad.moments.store import MomentStore
+from xasquad.readers.negative_roots import by_direction, emitting_rows
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
 
