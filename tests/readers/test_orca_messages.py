@@ -56,7 +56,9 @@ def test_higher_moments_are_not_advised_between_spin_orbit_states_of_rocis(tmp_p
 
 def test_the_manuals_caution_goes_with_higher_moments_between_those_states():
     path = corpus("orca/dvb_rocis_5.0.out")
-    assert has_code(xasquad.read(path).warnings, "ill-defined-quadrupoles")
+    store = xasquad.read(path)
+    assert has_code(xasquad.compute(store, level="origin-adjusted").warnings, "ill-defined-quadrupoles")
+    assert not has_code(xasquad.compute(store, level="dipole").warnings, "ill-defined-quadrupoles")
     assert not xasquad.read(path, spin_free=True).warnings
 
 

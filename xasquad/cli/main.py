@@ -1,5 +1,6 @@
 """The entry point. Each command's module is imported only when it runs."""
 
+import gc
 import importlib
 import os
 import signal
@@ -82,4 +83,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="xasquad")
+    # Most objects are those of imported modules. Looking for garbage among them takes a tenth of a short command.
+    gc.set_threshold(100_000)
+    try:
+        cli(prog_name="xasquad")
+    finally:
+        gc.freeze()

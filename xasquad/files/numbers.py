@@ -9,6 +9,7 @@ from xasquad.units import Array
 # An exponent has a letter or, if it has three digits, only a sign (1.234-105).
 _REAL = r"[-+]?(?:\d+\.\d*|\.\d+|\d+)(?:[EeDd][-+]?\d{1,3}|(?<=\.\d)[-+]\d{3}|(?<=\d\d)[-+]\d{3})?"
 _WHOLE = re.compile(_REAL, re.ASCII)
+_PLAIN_ROW = re.compile(r"(?: *-?\d{1,20}\.\d+(?= |$))* *", re.ASCII)
 # Within a run of touching fields, a number ends only where a sign starts the next.
 _TOUCHING = re.compile(rf"{_REAL}(?=[-+]|$)", re.ASCII)
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+])")
@@ -31,6 +32,8 @@ def to_float(word: str) -> float:
 
 def floats(text: str) -> list[float]:
     """All numbers of a row. Fields that touch are split at a sign (`1.5-12.5`) and refused otherwise."""
+    if _PLAIN_ROW.fullmatch(text):
+        return list(map(float, text.split()))
     values: list[float] = []
     for word in text.split():
         if word.count(".") > 1 and "".join(parts := _TOUCHING.findall(word)) == word:

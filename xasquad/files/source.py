@@ -16,6 +16,8 @@ from pathlib import Path
 from types import ModuleType, TracebackType
 from typing import IO, Self
 
+import numpy as np
+
 from xasquad.errors import InputError
 from xasquad.files import limits
 
@@ -23,6 +25,7 @@ STDIN_NAME = "stdin"
 IN_MEMORY_BYTES = 24 * 2**20
 PIECE_BYTES = 4 * 2**20
 HEAD_BYTES = 2**16
+SCAN_BYTES = 2**18  # what fits a processor's cache
 PATTERN_BYTES = 2**14  # the longest match that `search` is sure to find in a large file
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _COMPRESSION = re.compile(rb"(?P<gzip>\x1f\x8b\x08)|(?P<bz2>BZh[1-9](1AY&SY|\x17rE8P))|(?P<lzma>\xfd7zXZ\x00)")
@@ -158,9 +161,15 @@ class Source:
         return -1
 
     def find_all(self, needle: bytes, start: int = 0, end: int | None = None) -> Iterator[int]:
-        while (start := self.find(needle, start, end)) >= 0:
-            yield start
-            start += len(needle)
+        """The offsets of all occurrences that do not overlap."""
+        end = self.size if end is None else min(end, self.size)
+        free = 0
+        for piece_start in range(max(start, 0), end, SCAN_BYTES):
+            piece = self.read(piece_start, min(piece_start + SCAN_BYTES + len(needle) - 1, end))
+            for offset in _occurrences(needle, piece):
+                if piece_start + offset >= free:
+                    yield piece_start + offset
+                    free = piece_start + offset + len(needle)
 
     def search(self, pattern: re.Pattern[bytes], start: int = 0, end: int | None = None) -> int:
         """The offset of the first match, or −1. Slower than `find`; `^` and `$` are not supported."""
@@ -216,6 +225,18 @@ class Source:
 
     def _long_line(self, offset: int) -> InputError:
         return self.error(f"a line is longer than the limit of {limits.LINE_BYTES >> 20} MB; is this text?", offset)
+
+
+def _occurrences(needle: bytes, piece: bytes) -> list[int]:
+    """Several times faster than `bytes.find` in a log, which is mostly digits and blanks, and has few capitals."""
+    rarest_first = sorted(range(len(needle)), key=lambda place: not needle[place : place + 1].isupper())
+    text, count = np.frombuffer(piece, np.uint8), max(len(piece) - len(needle) + 1, 0)
+    offsets = np.flatnonzero(text[rarest_first[0] :][:count] == needle[rarest_first[0]])
+    for place in rarest_first[1:]:
+        if not len(offsets):
+            break
+        offsets = offsets[text[offsets + place] == needle[place]]
+    return [int(offset) for offset in offsets]
 
 
 def _is_binary(head: bytes) -> bool:

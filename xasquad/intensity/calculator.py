@@ -142,7 +142,7 @@ class Calculator:
                 way_out = "give the run itself with its orbital files, or a store made by `extract --level exact`"
             raise choice.level_missing(store, level, way_out, sample)
         if level == "truncated" and column.source != "tensors" and column.origin is not None and not self.origin_named:
-            dipole = dipole_strengths(store, column.form, beam)
+            dipole = dipole_strengths(store, beam)[column.form]
             far = not same_point(column.origin, self.origin)
             if far and choice.estimated_error(column, store, self.absorber, dipole) > 1:
                 point = ",".join(f"{value:.4f}" for value in column.origin * ANGSTROM_PER_BOHR)
@@ -170,7 +170,7 @@ class Calculator:
 
     def transitions(self, beam: Beam | None) -> Transitions:
         store, request = self.store, self.request
-        dipoles = {form: dipole_strengths(store, form, beam) for form in FORMS}
+        dipoles = dipole_strengths(store, beam)
         best = self.best(beam)
         column = self._with_dipole_term(best, dipoles)
         thermal, count = self._thermal, self.row_factors
@@ -210,7 +210,12 @@ class Calculator:
             ground_energy=store.ground_energy,
             emission=store.emission,
             extras=extras,
-            warnings=(*store.warnings, *filter(None, warnings), *self._coarse, *thermal.warnings),
+            warnings=(
+                *_that_apply(store.warnings, column.level),
+                *filter(None, warnings),
+                *self._coarse,
+                *thermal.warnings,
+            ),
             notes=(*store.notes, *self._notes(column), *thermal.notes),
             files=store.provenance.files,
             program=store.provenance.title,
@@ -262,6 +267,11 @@ class Calculator:
         elif store.atoms and holders[1:] and about_one_point:
             main = store.atoms.name(holders[0])
             yield Message("several-absorbers", f"the terms are taken about {main}, one of several absorbers")
+
+
+def _that_apply(warnings: tuple[Message, ...], level: str) -> tuple[Message, ...]:
+    """A reader's doubt about a program's higher moments does not touch its dipoles."""
+    return tuple(each for each in warnings if level != "dipole" or each.code != "ill-defined-quadrupoles")
 
 
 def calculate(store: MomentStore, request: Request, progress: Progress | None = None) -> Transitions:

@@ -37,7 +37,7 @@ def from_tensors(
     store: MomentStore, level: str, form: str, origin: Array | None, centre: Array | None, beam: Beam | None
 ) -> Strengths | None:
     """The terms about `origin`. A second-order total is formed at `centre`, where least cancels. Both are in bohr."""
-    if store.tensors is None:
+    if store.tensors is None or (level != "dipole" and store.tensors.electric(form)[1] is None):
         return None
     energy, needed = store.states.energy, RECIPES[level][0]
     tensors = store.tensors if origin is None or level == "dipole" else shift_origin(store.tensors, energy, origin)
@@ -122,8 +122,10 @@ def _drawbacks(column: Strengths, origin: Array | None, usual_form: str) -> Draw
     )
 
 
-def dipole_strengths(store: MomentStore, form: str, beam: Beam | None) -> Array | None:
-    return next((column.f for column in candidates(store, "dipole", None, None, beam) if column.form == form), None)
+def dipole_strengths(store: MomentStore, beam: Beam | None) -> dict[str, Array | None]:
+    """The best dipole strengths in each form."""
+    found = candidates(store, "dipole", None, None, beam)
+    return {form: next((column.f for column in found if column.form == form), None) for form in FORMS}
 
 
 def with_dipole(column: Strengths, form: str, dipole: Array, own_dipole: Array) -> Strengths:

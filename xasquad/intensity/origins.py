@@ -85,7 +85,7 @@ def origin_table(
     moments = displaced(tensors.select(rows), energy[rows], positions - tensors.origin)
     terms = multipole_terms(energy[rows], moments, form, calculator.beam)
     if request.dipole not in (None, form):
-        dipole = dipole_strengths(store, str(request.dipole), calculator.beam)
+        dipole = dipole_strengths(store, calculator.beam)[str(request.dipole)]
         if dipole is None:
             raise MissingDataError(store.name, f"the run has no {request.dipole}-form dipoles; leave out --dipole")
         terms["mu2"] = dipole[rows]

@@ -51,12 +51,12 @@ def recognise(source: Source, whole_file: bool = True) -> str | None:
             if entry.magic and re.match(entry.magic, head, re.DOTALL):
                 return entry.module
     for end in (HEAD_BYTES, 64 * HEAD_BYTES) if whole_file else (HEAD_BYTES,):
-        found = [
-            (offset, entry.module)
-            for entry in FORMATS
-            for mark in entry.marks
-            if (offset := source.find(mark, 0, end)) >= 0
-        ]
-        if found:
-            return min(found)[1]
+        first = None
+        for entry in FORMATS:
+            for mark in entry.marks:
+                # Once a mark is found, only what precedes it is searched.
+                if (offset := source.find(mark, 0, end if first is None else first[0] + len(mark))) >= 0:
+                    first = min(first or (offset, entry.module), (offset, entry.module))
+        if first:
+            return first[1]
     return None

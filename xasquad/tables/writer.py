@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -95,26 +96,29 @@ class TableWriter:
             return [encoded[text] for text in column[rows]]
         values = (np.asarray(column[rows], dtype=float) + 0.0).tolist()  # + 0.0 turns −0 into 0
         if self._style == "table":
-            return list(map(f"{{:{_layout(name)[0]}}}".format, values))
+            return (f"%{_layout(name)[0]} " * len(values) % tuple(values)).split()
         unknown = "" if self._style == "csv" else "null"
         spell = "{:.0f}".format if name in WHOLE_COLUMNS else repr
         return [spell(value) if value == value else unknown for value in values]
 
     def _aligned(self, cells: list[list[str]]) -> str:
-        for name, column in zip(self._columns, cells, strict=True):
-            self._widths[name] = max(self._widths[name], *map(len, column))
-        fields = [f"{{:{'<' if name in TEXT_COLUMNS else '>'}{self._widths[name]}}}" for name in self._columns]
-        lines = [" ".join(fields).format(*row).rstrip() for row in zip(*cells, strict=True)]
+        padded = [self._padded(name, column) for name, column in zip(self._columns, cells, strict=True)]
+        lines = list(map(str.rstrip, map(" ".join, zip(*padded, strict=True))))
         if not self._started:
             comments = [
                 " ".join(text.splitlines()) for text in (signature(self._kind, self._settings), *self._comments)
             ]
             first = ("# " + self._columns[0]).ljust(self._widths[self._columns[0]])
-            lines[:0] = [
-                *(f"# {text}" for text in comments),
-                " ".join(fields).format(first, *self._columns[1:]).rstrip(),
-            ]
+            names = [self._padded(name, [name])[0] for name in self._columns[1:]]
+            lines[:0] = [*(f"# {text}" for text in comments), " ".join([first, *names]).rstrip()]
         return "\n".join(lines) + "\n"
+
+    def _padded(self, name: str, cells: list[str]) -> list[str]:
+        """To the column's width, which grows with them. Most columns repeat one cell, and that is padded once."""
+        repeats = len(cells) if cells.count(cells[0]) == len(cells) else 1
+        cells = cells[:1] if repeats > 1 else cells
+        self._widths[name] = width = max(self._widths[name], *map(len, cells))
+        return list(map(str.ljust if name in TEXT_COLUMNS else str.rjust, cells, repeat(width))) * repeats
 
     def _as_json(self, cells: list[list[str]]) -> str:
         keys = [f"{json.dumps(name)}: " for name in self._columns]

@@ -27,6 +27,8 @@ def ends(table: Table, spectrum: Spectrum) -> tuple[list[str], list[str]]:
 
 def state_numbers(labels: list[str]) -> Array:
     """The number that each label starts with, or 0."""
+    if all(map(str.isdecimal, labels)) and max(map(len, labels)) < 10:
+        return np.array(list(map(int, labels)))
     digits = (label.removesuffix(label.lstrip("0123456789")) for label in labels)
     return np.array([int(each) if 0 < len(each) < 10 else 0 for each in digits])
 
