@@ -16,7 +16,8 @@ from running import CUCL4, FERROCENE, TICL4, TIF4, refusal, run
 from xasquad.intensity.transitions import Transitions
 from xasquad.plot.style import Appearance
 from xasquad.plot.traces import build_scene
-from xasquad.spectrum.curves import Broadening, make_spectrum
+from xasquad.spectrum.curves import make_spectrum
+from xasquad.spectrum.settings import Broadening
 from xasquad.spectrum.sticks import sticks_of
 
 AWKWARD = "_a$x_1$<b>&amp;<script>document.title='ran'"

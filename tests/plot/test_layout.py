@@ -12,7 +12,8 @@ from xasquad.plot.inset import choose_inset
 from xasquad.plot.spectrum_figure import draw_spectrum
 from xasquad.plot.style import Appearance
 from xasquad.plot.traces import build_scene
-from xasquad.spectrum.curves import Broadening, make_spectrum
+from xasquad.spectrum.curves import make_spectrum
+from xasquad.spectrum.settings import Broadening
 from xasquad.spectrum.sticks import sticks_of
 
 WEAK_PRE_EDGE = {7112.0: 3e-6, 7113.0: 2e-6, 7120.0: 5e-4, 7125.0: 4e-4}

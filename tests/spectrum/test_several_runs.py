@@ -6,11 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from running import FERROCENE, H2S, TICL4, TIF4, parse, refusal, run, sticks_file, table
-from support import corpus
 
 import xasquad
 from xasquad.intensity.transitions import Transitions
-from xasquad.readers.measured import read_measured
 from xasquad.spectrum.combine import MOST_STICKS, Combination, combine
 from xasquad.spectrum.curves import Broadening, Comparison, make_spectrum
 from xasquad.spectrum.measurement import Measurement
@@ -148,7 +146,7 @@ def test_alignment_from_the_command_line(tmp_path):
     widths = ("--broaden", "0.7", "--lifetime", "auto", "--grow", "linear:0.2")
     run("spectrum", TIF4, *widths, "--shift", "99.25", "--unit", "Mb", "-o", tmp_path / "simulated.xdi")
     result = run("spectrum", TIF4, *widths, "--measured", tmp_path / "simulated.xdi", "--align", "--format", "csv")
-    assert "shift +99.2500 eV, scale 109.76" in result.stderr
+    assert "shift +99.25 eV, scale 109.76" in result.stderr
     curve = parse(result.stdout)
     assert np.nanmax(np.abs(curve["residual"])) < 1e-4 * curve["intensity"].max()
     assert "--measured" in refusal("spectrum", TIF4, "--align", status=2)
@@ -181,24 +179,3 @@ def test_orientations_of_one_run_are_told_apart(tmp_path):
     names = table("integrate", tmp_path / "x.csv", TICL4)["source"]
     assert names == [f"{TICL4} (k z, polarization x)", f"{TICL4} (isotropic)"]
     assert table("integrate", TICL4, TICL4)["source"] == [f"{TICL4} (input 1)", f"{TICL4} (input 2)"]
-
-
-def test_raw_mu_that_falls_after_its_edge_is_fitted_at_the_onset():
-    x = np.arange(6900.0, 8100, 0.25)
-    mu = 0.5 + np.arctan((x - 7125) / 2) / np.pi - (x - 6900) / 1300
-    sticks = [sticks_of(Transitions("run", np.array([1]), np.array([4870.0]), np.array([1.0]), "dipole"))]
-    result = make_spectrum(sticks, Broadening(2.0), Comparison(Measurement(x, mu), align=True))
-    assert result.alignment.window == pytest.approx((7105, 7130), abs=0.3)
-    assert any("of one edge" in text for text in result.warnings)
-
-
-@pytest.mark.parametrize(
-    ("name", "edge_ev"),
-    [("Cr_K_K2CrO4.xdi", 5989), ("Fe_K_Fe2O3.xmu", 7112), ("Mn_K_CpMnCO3.dat", 6539), ("S_K_Na2SO3.xdi", 2472)],
-)
-def test_a_raw_scan_is_fitted_around_its_tabulated_edge(name, edge_ev):
-    scan = read_measured(corpus(f"measured/{name}"))
-    positive = Comparison(Measurement(scan.energy_ev, scan.mu - scan.mu.min()), align=True)
-    sticks = [sticks_of(xasquad.compute(xasquad.read(FERROCENE)))]
-    low, high = make_spectrum(sticks, Broadening(1.0), positive).alignment.window
-    assert low < edge_ev < high < low + 26

@@ -47,7 +47,7 @@ def integrate(spectrum: Spectrum, windows: Iterable[Range] = (), step: float | N
             raise UsageError(f"{window!r} is no window; give a list of (low, high) in eV")
         for curve in spectrum.curves:
             rows += _calculated(curve, window, step)
-        if measured := spectrum.measured:
+        for measured in spectrum.measurements:
             area = curve_area(measured.energy_ev, measured.mu, window)
             rows.append(WindowSum(measured.label, *window, np.nan, np.nan, np.nan, *area, "measured", "total", None))
     return rows

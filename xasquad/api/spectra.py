@@ -1,56 +1,22 @@
 """From transitions to broadened spectra, beside a measurement, and their areas."""
 
-import os
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
+from xasquad.api.measuring import Measured, Measuring
 from xasquad.errors import UsageError, XasquadWarning
 from xasquad.intensity.transitions import Transitions
 from xasquad.messages import Message, as_message, first_of_each_code
-from xasquad.moments.edges import core_edges
 from xasquad.spectrum import curves
 from xasquad.spectrum.combine import ROOM_TEMPERATURE_K, Combination, combine
-from xasquad.spectrum.curves import Broadening, Comparison, Spectrum
-from xasquad.spectrum.measurement import Measurement, Range
+from xasquad.spectrum.curves import Spectrum
+from xasquad.spectrum.measurement import Range
+from xasquad.spectrum.settings import Broadening
 from xasquad.spectrum.shapes import Growth
-from xasquad.spectrum.sticks import Sticks
 from xasquad.units import Array
 
-if TYPE_CHECKING:
-    from xasquad.readers.measured.loading import MeasuredOptions
-
 FITTED_WIDTH_MARGIN = 8  # a fitted width may come out this many times narrower than the given one
-
-
-@dataclass(frozen=True)
-class Measuring:
-    """A measurement or its file, how it is read, and what is done with it. `make_spectrum` describes the fields."""
-
-    measured: Measurement | str | os.PathLike[str]
-    file_options: "MeasuredOptions"
-    subtract_edge: Range | None = None
-    align: bool = False
-    align_window: Range | None = None
-    align_width: bool = False
-
-    def comparison(self, sticks: Sticks) -> Comparison:
-        """The measurement, prepared at the sticks' edge."""
-        from xasquad.readers.measured.loading import load_measured
-        from xasquad.spectrum.edge import normalise_edge_step, subtract_rising_edge
-
-        edges, how = core_edges(tuple(edge or "" for edge in sticks.edges)), self.file_options
-        edge = edges[0] if len(edges) == 1 and not sticks.emission else None
-        if not isinstance(self.measured, Measurement):
-            measured = load_measured(self.measured, how, edge)
-        elif how.normalises:
-            measured = normalise_edge_step(self.measured, how.e0, how.pre_range, how.post_range, edge)
-        else:
-            measured = self.measured
-        if self.subtract_edge:
-            measured = subtract_rising_edge(measured, self.subtract_edge)
-        return Comparison(measured, self.align, self.align_window, self.align_width)
 
 
 def make_spectrum(
@@ -75,7 +41,7 @@ def make_spectrum(
     split: str | None = None,
     expect_edge: str | None = None,
     expect_level: str | None = None,
-    measured: Measurement | str | os.PathLike[str] | None = None,
+    measured: Measured | Sequence[Measured] | None = None,
     edge_step: bool = False,
     subtract_edge: Range | None = None,
     align: bool = False,
@@ -96,7 +62,7 @@ def make_spectrum(
         range: (low, high), after the shift.
         top: keep only the lines this far below the highest, or within the range.
         step: the grid's spacing.
-        unit: `f` per eV, `Mb` or `molar`.
+        unit: `f` per eV, `Mb`, `molar`, or `edge` for edge steps.
         normalize: scale each curve to a `max` or `area` of 1.
         scale: a factor on all intensities, as from a calibration.
         combine: `overlay`, `stack`, `sum`, `average`, `boltzmann` or `difference`.
@@ -106,23 +72,24 @@ def make_spectrum(
         mix_levels: allow a sum of runs at different levels.
         split: add parts by `term`, absorbing `atom` or acceptor `character`.
         expect_edge, expect_level: refuse runs of another edge (`Fe-K`) or level.
-        measured: from `read_measured`, or the name of a file that needs no options.
+        measured: from `read_measured`, or the name of a file that needs no options; or a list of those.
         edge_step: normalise the measurement to an edge step of 1.
         subtract_edge: (low, high), remove the rising edge under the measured pre-edge.
-        align: fit the shift and the scale to the measurement.
+        align: fit the shift and the scale to the (first) measurement, and the width unless it is given.
         align_window: (low, high), fit within these measured energies.
-        align_width: fit the width too.
+        align_width: fit the width even if it is given.
 
     Raises:
         XasquadError: with the cause and the way out.
     """
     _require_numbers(broaden, shift, top, step, lifetime != "auto" and lifetime, *(range or ()))
     aligning, measuring = bool(align or align_window or align_width), None
-    if measured is not None:
+    if measured:
         from xasquad.readers.measured.loading import MeasuredOptions
 
-        how = MeasuredOptions(edge_step=edge_step)
-        measuring = Measuring(measured, how, subtract_edge, aligning, align_window, align_width)
+        several = (measured,) if isinstance(measured, Measured) else tuple(measured)
+        how = MeasuredOptions(edge_step=edge_step or None)
+        measuring = Measuring(several, how, subtract_edge, aligning, align_window, align_width)
     elif aligning or edge_step or subtract_edge:
         raise UsageError("these arguments work on a measured spectrum; give it as `measured`")
     listed = _listed(runs)
@@ -153,7 +120,8 @@ def spectrum_of(
         details: describe each stick in words.
         exact_sticks: keep every stick of a sum, however much memory that takes.
     """
-    fitted = measuring is not None and measuring.align_width
+    measuring = measuring and measuring.with_files_read()  # a wrong name shows before a long batch
+    fitted = measuring is not None and measuring.align and (measuring.align_width or broadening.width is None)
     width = None if exact_sticks else broadening.narrowest() / (FITTED_WIDTH_MARGIN if fitted else 1)
     window = broadening.range and (broadening.range[0] - broadening.shift, broadening.range[1] - broadening.shift)
     spectra = combine(runs, combination, width, details, window)
@@ -161,16 +129,15 @@ def spectrum_of(
         return None
     if measuring is None:
         return curves.make_spectrum(spectra, broadening)
-    comparison = measuring.comparison(spectra[0])
-    spectrum, measured = curves.make_spectrum(spectra, broadening, comparison), comparison.measured
-    notes = [*_about(measured.label, measured.notes), *spectrum.notes]
-    if comparison.align and (broadening.shift or broadening.scale != 1):
+    comparison = measuring.comparison(spectra[0], in_edge_steps=broadening.unit == "edge")
+    spectrum = curves.make_spectrum(spectra, broadening, comparison)
+    notes = [note for each in comparison.measurements for note in _about(each.label, each.notes)]
+    doubts = [text for each in comparison.measurements for text in _about(each.label, each.warnings)]
+    if comparison.align and (broadening.shift or broadening.scale != spectrum.scale):
         notes.append(
             Message("fitted-instead", "--align fits the shift and the scale, so --shift and --scale are not used")
         )
-    return replace(
-        spectrum, warnings=(*_about(measured.label, measured.warnings), *spectrum.warnings), notes=tuple(notes)
-    )
+    return replace(spectrum, warnings=(*doubts, *spectrum.warnings), notes=(*notes, *spectrum.notes))
 
 
 def broaden(

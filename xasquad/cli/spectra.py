@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import click
 
-from xasquad.api.spectra import Measuring, spectrum_of
+from xasquad.api.measuring import Measuring
+from xasquad.api.spectra import spectrum_of
 from xasquad.batch.tasks import Task
 from xasquad.cli import options, params
 from xasquad.cli.batch import each_run
@@ -21,7 +22,8 @@ from xasquad.moments.store import LEVELS
 from xasquad.readers.measured.loading import MeasuredOptions
 from xasquad.readers.options import ReadOptions
 from xasquad.spectrum.combine import MODES, ROOM_TEMPERATURE_K, Combination
-from xasquad.spectrum.curves import NORMALIZATIONS, UNITS, Broadening, Spectrum
+from xasquad.spectrum.curves import Spectrum
+from xasquad.spectrum.settings import NORMALIZATIONS, UNITS, Broadening
 from xasquad.spectrum.shapes import SHAPES
 from xasquad.spectrum.sticks import SPLITS
 
@@ -38,14 +40,18 @@ broadening = options.bundle(
     click.option("--lifetime", type=params.LIFETIME, help="Convolve with this Lorentzian; auto is the core hole's."),
     click.option("--grow", "growth", type=params.GROWTH, help="linear:SLOPE[:START] or arctan:ADDED:CENTRE:SCALE."),
     click.option("--shift", type=params.ENERGY, default=0.0, help="Add this to all energies."),
-    click.option("--range", type=params.OPTIONAL_RANGE, help="The energies shown, after the shift. [default: all]"),
+    click.option(
+        "--range",
+        type=params.OPTIONAL_RANGE,
+        help="The energies shown, after the shift. [default: all, or the aligned edge]",
+    ),
     click.option("--top", type=params.OPTIONAL_WIDTH, help="Keep only the lines this far below the highest."),
     click.option("--step", type=params.WIDTH, help="The grid's spacing. [default: about a twentieth of the width]"),
     click.option(
         "--unit",
         type=click.Choice(tuple(UNITS), case_sensitive=False),
         default="f",
-        help="f per eV, cross-section in Mb, or molar absorptivity. [default: f]",
+        help="f per eV, cross-section in Mb, molar absorptivity, or edge steps. [default: f]",
     ),
     click.option(
         "--normalize", type=params.ChoiceOrNone(NORMALIZATIONS), help="Scale each curve to a maximum or area of 1."
@@ -87,7 +93,7 @@ combination = options.bundle(
 
 
 def _measuring(
-    measured: str | None,
+    measured: tuple[str, ...],
     measured_file: MeasuredOptions,
     subtract_edge: tuple[float, float] | None,
     align: bool,
@@ -96,7 +102,7 @@ def _measuring(
 ) -> Measuring | None:
     # An alignment's details switch it on, unless the command line switches it off.
     aligning = align or (not options.was_typed("align") and bool(align_width or align_window))
-    if measured is not None:
+    if measured:
         return Measuring(measured, measured_file, subtract_edge, aligning, align_window, align_width)
     if aligning or subtract_edge or measured_file.asks_for_something:
         raise UsageError("these options work on a measured spectrum; give it with --measured FILE")
@@ -106,14 +112,19 @@ def _measuring(
 measuring = options.bundle(
     "measuring",
     _measuring,
-    click.option("--measured", type=click.Path(), help="A measured spectrum: XDI, Athena, plain columns or CSV."),
+    click.option(
+        "--measured",
+        type=click.Path(),
+        multiple=True,
+        help="A measured spectrum: XDI, Athena, columns or CSV. Repeat it to show several.",
+    ),
     measured_file(EDGE_STEP, *STEP_DETAILS),
     click.option(
         "--subtract-edge", type=params.OPTIONAL_RANGE, help="Remove the rising edge under the pre-edge in this window."
     ),
-    options.flag("align", "Fit shift and scale to the measurement. No first guess is needed."),
-    click.option("--align-window", type=params.RANGE, help="Fit within these measured energies."),
-    options.flag("align-width", "Fit the width of --broaden too."),
+    options.flag("align", "Fit shift and scale to the first measurement, and the width unless it is given."),
+    click.option("--align-window", type=params.RANGE, help="The measured energies. [default: the first peak]"),
+    options.flag("align-width", "Fit the width although --broaden gives one."),
 )
 
 
@@ -131,7 +142,7 @@ class Pipeline:
 
     @property
     def measured_names(self) -> list[str]:
-        return [] if self.measuring is None else [str(self.measuring.measured)]
+        return [] if self.measuring is None else [str(name) for name in self.measuring.measured]
 
     def names(self) -> tuple[list[str], list[str], list[str]]:
         """The inputs, with warnings and notes on how they were found."""

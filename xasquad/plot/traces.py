@@ -9,7 +9,6 @@ from xasquad.errors import UsageError
 from xasquad.plot.labels import literal, typed
 from xasquad.plot.style import COLOURS, MEASURED_COLOUR, PART_DASHES, TERM_NAMES, Appearance, line_style
 from xasquad.spectrum.curves import Curve, Spectrum
-from xasquad.spectrum.measurement import Measurement
 from xasquad.units import Array
 
 SMALLEST_PART = 0.01  # of the peak; smaller parts are drawn as one, to keep the legend short
@@ -135,13 +134,9 @@ def _sticks(spectrum: Spectrum, labels: list[str], bases: list[float], peak: flo
     return traces, height
 
 
-def _measurements(spectrum: Spectrum) -> list[Measurement]:
-    return [spectrum.measured] if spectrum.measured else []
-
-
 def _measured_lines(spectrum: Spectrum, appearance: Appearance, peak: float) -> list[Trace]:
     """One for each measurement, cut to the range. Those on a scale of their own are stretched to `peak`."""
-    measurements, grid = _measurements(spectrum), spectrum.energy_ev
+    measurements, grid = spectrum.measurements, spectrum.energy_ev
     names = [measurement.label for measurement in measurements]
     labels = _labels(names, appearance.measured_labels, "--measured-label", "measurement", "measured: ")
     traces = []
@@ -157,7 +152,7 @@ def _measured_lines(spectrum: Spectrum, appearance: Appearance, peak: float) -> 
 def _measured_style(spectrum: Spectrum, index: int) -> tuple[str, str]:
     """Colour and dash. With one measurement for each of several curves, a pair shares its colour."""
     curves = spectrum.curves
-    if len(_measurements(spectrum)) == len(curves) > 1:
+    if len(spectrum.measurements) == len(curves) > 1:
         return line_style(index)[0], "dotted"
     if len(curves) == 1 and curves[0].parts:  # black is the sum of the parts
         return MEASURED_COLOUR, PART_DASHES[(index + 1) % len(PART_DASHES)]
@@ -176,12 +171,7 @@ def _residual(spectrum: Spectrum, measured: list[Trace]) -> Trace:
 def _y_label(spectrum: Spectrum, stacked: bool) -> str:
     offset = ["offset"] * (stacked and len(spectrum.curves) > 1)
     emission = all(curve.sticks.emission for curve in spectrum.curves)
-    if (
-        spectrum.unit == "units of the measurement"
-        and spectrum.measured
-        and spectrum.measured.normalised
-        and not emission
-    ):
+    if spectrum.in_edge_steps:
         return "Normalised absorption" + " (offset)" * bool(offset)
     quantity = {"Mb": "Cross-section", "L/(mol cm)": "Molar absorptivity"}.get(spectrum.unit, "Intensity")
     return f"{'Emission' if emission else quantity} ({', '.join([spectrum.unit, *offset])})"

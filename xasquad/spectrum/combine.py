@@ -78,7 +78,9 @@ def combine(
             weight *= exp(lowest - energy)
         total += weight
         unshifted = window and (window[0] - shift, window[1] - shift)
-        held.append(sticks_of(run, how.split, details, unshifted).scaled(weight).shifted(shift))
+        sticks = sticks_of(run, how.split, details, unshifted).scaled(weight).shifted(shift)
+        # In a sum a weight counts atoms. Elsewhere it only scales, and must not cancel in edge steps.
+        held.append(replace(sticks, absorbers=run.absorbers) if how.mode in SEPARATE else sticks)
         waiting += len(run)
         if width and how.mode not in SEPARATE and waiting > MOST_STICKS and count > 1:
             held, waiting, details = [condensed(joined("", held), width)], 0, False
@@ -88,7 +90,8 @@ def combine(
     if not held or (how.mode == "difference" and count < given):
         return []
     spectra = _told_apart(held) if how.mode in SEPARATE else [_as_one(held, how, count, total)]
-    return [replace(spectra[0], warnings=doubts), *spectra[1:]]
+    absorbers = first.absorbers if first and how.mode == "difference" else spectra[0].absorbers
+    return [replace(spectra[0], warnings=doubts, absorbers=absorbers), *spectra[1:]]
 
 
 def _nth(values: Sequence[float] | None, name: str, number: int, default: float) -> float:

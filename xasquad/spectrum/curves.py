@@ -1,93 +1,24 @@
-"""Broadened spectra on one grid, shifted, scaled and laid over a measurement."""
+"""Broadened spectra on one grid, shifted, scaled and laid over measurements."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xasquad.errors import InputError, MissingDataError, UsageError
-from xasquad.files import limits
+from xasquad.errors import InputError
 from xasquad.messages import Message, first_of_each_code
-from xasquad.moments.edges import VALENCE
 from xasquad.spectrum.align import Alignment, align
 from xasquad.spectrum.broadening import broadened
-from xasquad.spectrum.measurement import Measurement
-from xasquad.spectrum.shapes import DEFAULT_WIDTH, Growth, LineShape, core_hole_width, total_width
+from xasquad.spectrum.comparison import Comparison, compared_edge
+from xasquad.spectrum.grid import energy_grid
+from xasquad.spectrum.measurement import Measurement, span
+from xasquad.spectrum.settings import UNITS, Broadening
+from xasquad.spectrum.shapes import LineShape
 from xasquad.spectrum.sticks import Sticks
-from xasquad.units import ANGSTROM_PER_BOHR, AVOGADRO, EV_PER_HARTREE, Array, C
+from xasquad.units import Array
 
-# σ = (2π²/c) df/dE in atomic units; 1 Mb is 0.01 Å².
-MEGABARN_EV = 2 * np.pi**2 / C * EV_PER_HARTREE * ANGSTROM_PER_BOHR**2 * 100
-UNITS = {
-    "f": (1.0, "f per eV"),
-    "Mb": (MEGABARN_EV, "Mb"),
-    "molar": (MEGABARN_EV * 1e-18 * AVOGADRO / (1000 * np.log(10)), "L/(mol cm)"),
-}
-NORMALIZATIONS = ("max", "area")
-POINTS_PER_WIDTH = 20
-COARSEST_STEP = 0.25  # of the width
-NARROWEST_CORE_HOLE = 0.02  # eV
-
-
-@dataclass(frozen=True)
-class Broadening:
-    """How sticks become a curve. Energies are in eV, and `range` and `growth` refer to the shifted scale."""
-
-    width: float | None = None
-    shape: str | None = None
-    lifetime: float | str | None = None
-    growth: Growth | None = None
-    shift: float = 0.0
-    range: tuple[float, float] | None = None
-    step: float | None = None
-    unit: str = "f"
-    normalize: str | None = None
-    top: float | None = None  # keep only the sticks this far below the highest, or within the range
-    scale: float = 1.0
-
-    def __post_init__(self) -> None:
-        for value, known in (self.unit, tuple(UNITS)), (self.normalize, NORMALIZATIONS):
-            if value is not None and value not in known:
-                raise UsageError(f"{value!r} is none of {', '.join(known)}")
-
-    def line_shape(self, sticks: Sticks, factor: float = 1.0) -> LineShape:
-        """For the sticks' first edge, with the width, though not the lifetime, multiplied by `factor`."""
-        width = self.width if factor == 1 else (self.width or DEFAULT_WIDTH) * factor
-        growth = self.growth
-        if growth is not None and growth.energy is None:
-            growth = replace(growth, energy=sticks.span[0] + self.shift)
-        return LineShape.of(width, self.shape, self._lifetime(sticks), growth)
-
-    def line_shapes(self, sticks: Sticks) -> tuple[LineShape, ...]:
-        """One for each of the sticks' edges."""
-        return tuple(self.line_shape(replace(sticks, edges=(edge,))) for edge in sticks.edges)
-
-    def narrowest(self) -> float:
-        """A lower bound on the lines' width, known before any run is read."""
-        lifetime = NARROWEST_CORE_HOLE if isinstance(self.lifetime, str) else self.lifetime or 0.0
-        return LineShape.of(self.width, self.shape, lifetime).width
-
-    def _lifetime(self, sticks: Sticks) -> float:
-        if not isinstance(self.lifetime, str):
-            return self.lifetime or 0.0
-        edge = sticks.edges[0]
-        width = 0.0 if edge == VALENCE else core_hole_width(edge) if edge else None
-        if width is None:
-            cause = f"no width is tabulated for {edge}" if edge else "the absorption edge of some rows is unknown"
-            raise MissingDataError(
-                sticks.label, f"--lifetime auto fails: {cause}; give the width, as --lifetime 1.25eV"
-            )
-        return width
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """A measurement, and whether to fit the calculation to it."""
-
-    measured: Measurement
-    align: bool = False
-    window: tuple[float, float] | None = None
-    fit_width: bool = False
+FITTED_EDGE_STEPS = "edge steps, by the fitted scale"
+NORMALIZED = {"max": "normalised to the maximum", "area": "normalised to the area, per eV"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,22 +42,32 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Curves on one grid. `comparable` says whether the measurement is on the curves' scale."""
+    """Curves on one grid. `comparable` says whether the `measurements` are on the curves' scale.
+
+    `in_edge_steps` says whether that scale is absorption normalised to the edge step.
+    """
 
     energy_ev: Array
     curves: tuple[Curve, ...]
     unit: str
     shift: float
-    measured: Measurement | None = None
+    measurements: tuple[Measurement, ...] = ()
     comparable: bool = False
     alignment: Alignment | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     scale: float = 1.0
+    in_edge_steps: bool = False
 
-    def measured_on_grid(self) -> Array:
-        assert self.measured is not None
-        return np.asarray(np.interp(self.energy_ev, self.measured.energy_ev, self.measured.mu, np.nan, np.nan))
+    @property
+    def measured(self) -> Measurement | None:
+        """The first measurement, to which an alignment refers."""
+        return self.measurements[0] if self.measurements else None
+
+    def measured_on_grid(self, index: int = 0) -> Array:
+        """NaN beyond the measurement's ends."""
+        measured = self.measurements[index]
+        return np.asarray(np.interp(self.energy_ev, measured.energy_ev, measured.mu, np.nan, np.nan))
 
     def description(self) -> list[str]:
         """The level, width and shift, as a caption states them."""
@@ -152,12 +93,7 @@ class Spectrum:
         return [f"{name}: {' and '.join(values)}" for name, values in known.items() if values]
 
     def fit_report(self) -> str | None:
-        if (fit := self.alignment) is None:
-            return None
-        return (
-            f"aligned in {fit.window[0]:.2f}:{fit.window[1]:.2f} eV: shift {fit.shift:+.4f} eV, scale {fit.scale:.6g}, "
-            f"{self.curves[0].shape}, residual {fit.residual:.3g} of the squared signal (rms {fit.rms:.3g})"
-        )
+        return self.alignment.report() if self.alignment else None
 
 
 def _shape_texts(curve: Curve) -> list[str]:
@@ -167,53 +103,50 @@ def _shape_texts(curve: Curve) -> list[str]:
 
 
 def make_spectrum(spectra: Sequence[Sticks], how: Broadening, comparison: Comparison | None = None) -> Spectrum:
-    """An alignment is fitted to the first spectrum, and moves and scales all alike."""
-    scale, unit = UNITS[how.unit]
-    scale *= how.scale
+    """An alignment is fitted to the first spectrum and the first measurement, and moves and scales all curves alike."""
     spectra = [_near_top(sticks, how) for sticks in spectra]
-    if how.unit != "f" and any(sticks.emission for sticks in spectra):
-        raise UsageError("emission has no cross-section or absorptivity; leave out --unit")
-    measured = comparison.measured if comparison else None
+    measurements = comparison.measurements if comparison else ()
+    measured = measurements[0] if measurements else None
+    factors = [how.scale * how.unit_factor(sticks, compared_edge(sticks, measured)) for sticks in spectra]
     warnings = [text for sticks in spectra for text in sticks.warnings]
-    alignment = None
+    notes = [note for sticks in spectra for note in (*sticks.notes, *_unit_notes(sticks, how))]
+    unit, alignment = UNITS[how.unit], None
     if comparison and comparison.align:
-        if comparison.fit_width and how.width is None:
-            how = replace(how, width=DEFAULT_WIDTH)
-        alignment = _aligned(spectra[0], how, comparison)
+        alignment = align(spectra[0], comparison.measured, comparison.window, how, comparison.fit_width)
         warnings += alignment.warnings
-        how = replace(how, scale=1.0, shift=alignment.shift, width=how.width and how.width * alignment.width_factor)
-        scale, unit = alignment.scale, "units of the measurement"
+        how = alignment.broadening
+        if how.unit != "edge":
+            factors, how = [alignment.scale] * len(spectra), replace(how, scale=1.0)
+            unit = FITTED_EDGE_STEPS if comparison.measured.normalised else "units of the measurement"
+
     shapes = [how.line_shapes(sticks) for sticks in spectra]
     shifted = [sticks.shifted(how.shift) for sticks in spectra]
-    grid = _grid(shifted, shapes, how, alignment, warnings)
-    curves = []
-    for sticks, by_edge in zip(shifted, shapes, strict=True):
-        intensity = _broadened(grid, sticks, sticks.f, by_edge)
-        factor = scale if alignment or not how.normalize else 1 / _size(sticks.label, grid, intensity, how.normalize)
-        parts = {name: factor * _broadened(grid, sticks, part, by_edge) for name, part in sticks.parts.items()}
-        curves.append(Curve(sticks, by_edge[0], factor * intensity, parts, factor, by_edge))
-    if measured is not None:
-        inside = (measured.energy_ev >= grid[0]) & (measured.energy_ev <= grid[-1])
-        if inside.sum() < 2:
-            span = f"{measured.energy_ev[0]:.1f} to {measured.energy_ev[-1]:.1f} eV"
-            cause = f"it covers {span}, outside the spectrum's {grid[0]:.1f} to {grid[-1]:.1f} eV"
-            text = f"{measured.label} is not shown: {cause}; use --align, --shift or --range"
-            warnings.append(Message("measurement-outside", text))
-        elif how.normalize:
-            size = _size(measured.label, measured.energy_ev[inside], measured.mu[inside], how.normalize)
-            measured = replace(measured, mu=measured.mu / size)
-            if alignment:  # the fitted scale between the two must survive
-                curves = [_divided(curve, size) for curve in curves]
+    grid = energy_grid(shifted, shapes, how, alignment.shown if alignment else None, warnings)
+    curves = [_curve(grid, *each) for each in zip(shifted, shapes, factors, strict=True)]
+    warnings += [_not_shown(each, grid) for each in measurements if _within(each, grid).sum() < 2]
     if how.normalize:
-        unit = "normalised to the maximum" if how.normalize == "max" else "normalised to the area, per eV"
+        curves, measurements = _normalized(grid, curves, measurements, how.normalize, alignment is not None)
+        unit = NORMALIZED[how.normalize]
     if len({level for sticks in spectra for level in sticks.levels}) > 1:
         text = "the runs are at different levels, which cannot be compared closely; ask for one with --level"
         warnings.append(Message("mixed-levels", text))
-    comparable = bool(alignment or how.normalize)
-    notes = first_of_each_code(note for sticks in spectra for note in sticks.notes)
-    applied = 1.0 if how.normalize else how.scale
+    in_edge_steps = unit in (UNITS["edge"], FITTED_EDGE_STEPS)
+    if in_edge_steps and measured:
+        comparable = all(each.normalised for each in measurements)
+    else:
+        comparable = bool(alignment or how.normalize)
     return Spectrum(
-        grid, tuple(curves), unit, how.shift, measured, comparable, alignment, tuple(warnings), notes, applied
+        energy_ev=grid,
+        curves=tuple(curves),
+        unit=unit,
+        shift=how.shift,
+        measurements=measurements,
+        comparable=comparable,
+        alignment=alignment,
+        warnings=tuple(warnings),
+        notes=first_of_each_code(notes),
+        scale=1.0 if how.normalize else how.scale,
+        in_edge_steps=in_edge_steps,
     )
 
 
@@ -238,19 +171,46 @@ def _broadened(grid: Array, sticks: Sticks, f: Array, shapes: Sequence[LineShape
     return curve
 
 
-def _aligned(sticks: Sticks, how: Broadening, comparison: Comparison) -> Alignment:
-    def fit(settings: Broadening) -> Alignment:
-        shape = settings.line_shape(sticks)  # looks up the lifetime, and places the growth, once
-        lifetime = shape.lorentzian - (settings.width or 0) * (settings.shape == "lorentzian")
-        fixed = replace(settings, growth=shape.growth, lifetime=lifetime if settings.lifetime else None)
-        return align(
-            sticks, lambda f: fixed.line_shape(sticks, f), comparison.measured, comparison.window, comparison.fit_width
-        )
+def _curve(grid: Array, sticks: Sticks, shapes: tuple[LineShape, ...], factor: float) -> Curve:
+    parts = {name: factor * _broadened(grid, sticks, part, shapes) for name, part in sticks.parts.items()}
+    return Curve(sticks, shapes[0], factor * _broadened(grid, sticks, sticks.f, shapes), parts, factor, shapes)
 
-    if how.growth is None or how.growth.energy is not None:
-        return fit(how)
-    # Growth from the first stick moves with the shift, which a fit without it supplies.
-    return fit(replace(how, shift=fit(replace(how, shift=fit(replace(how, growth=None)).shift)).shift))
+
+def _unit_notes(sticks: Sticks, how: Broadening) -> list[Message]:
+    if how.unit != "edge" or sticks.absorbers == 1:
+        return []
+    if sticks.absorbers:
+        text = f"an edge step is one atom's, so the strengths of {sticks.label} are divided by {sticks.absorbers:g}"
+        return [Message("per-atom", f"{text}, its number of absorbing atoms")]
+    text = f"{sticks.label} does not say how many atoms absorb, so its edge steps are those of one"
+    return [Message("absorbers-unknown", f"{text}; for N atoms, give --scale with the value of 1/N")]
+
+
+def _within(measured: Measurement, grid: Array) -> Array:
+    return np.asarray((measured.energy_ev >= grid[0]) & (measured.energy_ev <= grid[-1]))
+
+
+def _not_shown(measured: Measurement, grid: Array) -> Message:
+    cause = f"it covers {span(measured.energy_ev)}, outside the spectrum's {span(grid)}"
+    return Message("measurement-outside", f"{measured.label} is not shown: {cause}; use --align, --shift or --range")
+
+
+def _normalized(
+    grid: Array, curves: list[Curve], measurements: tuple[Measurement, ...], measure: str, aligned: bool
+) -> tuple[list[Curve], tuple[Measurement, ...]]:
+    """Each divided by its size within the grid; aligned curves by the measurement's, as the fitted scale must last."""
+    sizes = [
+        _size(each.label, each.energy_ev[inside], each.mu[inside], measure) if inside.sum() > 1 else 1.0
+        for each, inside in ((each, _within(each, grid)) for each in measurements)
+    ]
+    curves = [
+        _divided(curve, sizes[0] if aligned else _size(curve.sticks.label, grid, curve.intensity, measure))
+        for curve in curves
+    ]
+    scaled = (
+        replace(each, mu=each.mu / size, normalised=False) for each, size in zip(measurements, sizes, strict=True)
+    )
+    return curves, tuple(scaled)
 
 
 def _divided(curve: Curve, size: float) -> Curve:
@@ -263,51 +223,3 @@ def _size(label: str, x: Array, y: Array, measure: str) -> float:
     if size < 1e-200:
         raise InputError(label, "the spectrum is zero in this range and cannot be normalised; change --range")
     return size
-
-
-def _round_step(step: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that is no more than `step`."""
-    power = 10.0 ** np.floor(np.log10(step * 1.001))
-    return float(power * max(factor for factor in (1, 2, 5) if factor * power <= step * 1.002))
-
-
-def _grid(
-    spectra: Sequence[Sticks],
-    shapes: Sequence[Sequence[LineShape]],
-    how: Broadening,
-    fit: Alignment | None,
-    warnings: list[str],
-) -> Array:
-    width = min(shape.width for by_edge in shapes for shape in by_edge)
-    step = how.step or _round_step(width / POINTS_PER_WIDTH)
-    if how.range:
-        low, high = how.range
-        if not any(low - 3 * width < sticks.span[1] and sticks.span[0] < high + 3 * width for sticks in spectra):
-            span = f"{min(s.span[0] for s in spectra):.1f} to {max(s.span[1] for s in spectra):.1f} eV"
-            text = f"the transitions lie from {span}, outside the range asked for; change that, or --shift"
-            warnings.append(Message("empty-range", text))
-        if how.step is None:
-            step = min(step, _round_step((high - low) / 20))
-    else:
-        ends = list(fit.window) if fit else []
-        for sticks, by_edge in zip(spectra, shapes, strict=True):
-            shape = max(by_edge, key=lambda shape: shape.width)
-            outermost = np.array(sticks.span)
-            gaussian, lorentzian = shape.widened(shape.growth.added(outermost) if shape.growth else 0.0)
-            margin = 4 * total_width(gaussian, lorentzian) + 6 * np.asarray(lorentzian)
-            ends.extend(outermost + margin * np.array([-1, 1]))
-        lowest = min(ends) if how.top is None else max(min(ends), min(s.span[1] for s in spectra) - how.top)
-        low, high = np.floor(lowest / step) * step, np.ceil(max(ends) / step) * step
-    count = np.floor((high - low) / step + 1e-6) + 1
-    if not 2 <= count <= limits.GRID_POINTS:
-        raise UsageError(
-            f"{low:.6g} to {high:.6g} eV in steps of {step:.3g} eV gives {count:.0f} points, outside the limits of 2 "
-            f"and {limits.GRID_POINTS}; change --range or --step"
-        )
-    if step > COARSEST_STEP * width * 1.001:
-        text = (
-            f"a step of {step:.3g} eV is too coarse for a width of {width:.3g} eV, so heights and areas will be off; "
-            f"use --step {_round_step(width / 10):g} or less"
-        )
-        warnings.append(Message("coarse-step", text))
-    return np.asarray((low + step * np.arange(int(count))).round(10))

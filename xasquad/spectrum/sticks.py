@@ -72,7 +72,7 @@ class Sticks:
 
     def scaled(self, factor: float) -> "Sticks":
         parts = {name: part * factor for name, part in self.parts.items()}
-        return replace(self, f=self.f * factor, parts=parts, absorbers=self.absorbers and self.absorbers * factor)
+        return replace(self, f=self.f * factor, parts=parts, absorbers=self.absorbers and self.absorbers * abs(factor))
 
     def shifted(self, shift_ev: float) -> "Sticks":
         return replace(

@@ -68,6 +68,8 @@ def spectrum_blocks(spectrum: "Spectrum") -> Iterator[dict[str, Column]]:
             block["measured"] = measured = spectrum.measured_on_grid()
             if spectrum.comparable:
                 block["residual"] = measured - curve.intensity
+        for index in range(1, len(spectrum.measurements)):
+            block[f"measured_{index + 1}"] = spectrum.measured_on_grid(index)
         if len(spectrum.curves) > 1:
             block["source"] = curve.sticks.label
         yield block

@@ -1,0 +1,10 @@
+"""The shift, scale and width that lay a calculated spectrum over a measured one, with no first guess.
+
+`targets` picks the measured feature, `fitting` finds the shifts at which lines look like it, and `judging` chooses
+among those by physics. `search` runs the three.
+"""
+
+from xasquad.spectrum.align.result import Alignment
+from xasquad.spectrum.align.search import align
+
+__all__ = ["Alignment", "align"]
