@@ -14,7 +14,7 @@ from xasquad.version import __version__
 
 if TYPE_CHECKING:
     from xasquad.api.areas import integrate
-    from xasquad.api.facts import info
+    from xasquad.api.facts import describe_measured, info
     from xasquad.api.figures import draw
     from xasquad.api.runs import compute, from_pyscf, read, save
     from xasquad.api.solving import solve
@@ -44,6 +44,7 @@ __all__ = [
     "__version__",
     "broaden",
     "compute",
+    "describe_measured",
     "draw",
     "from_pyscf",
     "info",
@@ -61,7 +62,7 @@ __all__ = [
 # Names are loaded on first use, so that the command line can limit numpy's threads before numpy starts.
 _HOMES = {
     "api.areas": ("integrate",),
-    "api.facts": ("info",),
+    "api.facts": ("describe_measured", "info"),
     "api.figures": ("draw",),
     "api.runs": ("compute", "from_pyscf", "read", "save"),
     "api.spectra": ("broaden", "make_spectrum"),

@@ -3,6 +3,7 @@
 import csv
 import io
 import tracemalloc
+import zipfile
 from contextlib import suppress
 
 import numpy as np
@@ -186,6 +187,37 @@ def test_faults_are_reported_with_their_line(text, line, cause):
 )
 def test_no_row_of_an_unnamed_table_is_dropped(text, line):
     assert refusal(text).line == line
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NV", "#WERT!", "#####"])
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " "])
+@pytest.mark.parametrize("line", [2, 3, 5])
+def test_a_row_that_starts_with_a_spreadsheet_s_error_is_no_comment(error, delimiter, line):
+    lines = ["energy_ev f", *PLAIN.splitlines()]
+    lines.insert(line - 1, f"{error} 0.5")
+    for required in (REQUIRED, ()):
+        refused = refusal("\n".join([*lines, ""]).replace(" ", delimiter), required)
+        assert (refused.line, error in refused.cause) == (line, True), refused
+
+
+@pytest.mark.parametrize("comment", ["#N/A marks a gap", "#NOTE! see 3", "#### 12", "#N 31", "#####"])
+def test_comments_that_resemble_those_errors(comment):
+    assert table_of(f"{comment}\n{PLAIN}").numbers(0).tolist() == ENERGY
+
+
+@pytest.mark.parametrize(
+    ("member", "content", "kind"),
+    [
+        ("xl/workbook.xml", "<workbook/>", "an Excel workbook"),
+        ("mimetype", "application/vnd.oasis.opendocument.spreadsheet", "an OpenDocument spreadsheet"),
+        ("scan.dat", PLAIN, "a zip archive"),
+    ],
+)
+def test_workbooks_are_named(member, content, kind):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr(member, content)
+    with pytest.raises(InputError, match=kind):
+        read_table(Source.from_bytes("book", packed.getvalue()))
 
 
 def test_another_column_settles_the_decimal_mark():

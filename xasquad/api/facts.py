@@ -1,12 +1,21 @@
-"""What a run holds."""
+"""What a run or a measured file holds."""
 
+import os
 from collections import Counter
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+from xasquad.errors import InputError
+from xasquad.files.source import Source
 from xasquad.intensity.calculator import Calculator, Request
 from xasquad.intensity.choice import NEEDS
 from xasquad.moments.store import LEVELS, MomentStore
+from xasquad.readers.dispatch import reported
+from xasquad.readers.registry import recognise
 from xasquad.units import EV_PER_HARTREE
+
+if TYPE_CHECKING:
+    from xasquad.readers.measured.contents import MeasuredContents
 
 
 @dataclass(frozen=True)
@@ -58,3 +67,36 @@ def info(store: MomentStore) -> RunInfo:
         notes=store.notes,
         edges=", ".join(f"{name} ({count})" for name, count in rows.items()) or None,
     )
+
+
+def describe_measured(
+    path: str | os.PathLike[str], *, columns: str | None = None, group: str | None = None, unit: str | None = None
+) -> "MeasuredContents":
+    """What a measured file holds. Its `parts` are its groups, scans or data sets, or else its one table.
+
+    Each has its `columns`, its `edges`, and the `measurement` that `read_measured` would give or the `problem` that
+    it would raise. The arguments are those of `read_measured`.
+
+    Raises:
+        InputError: if the file is of no known kind, or has no such group.
+    """
+    from xasquad.readers.measured import describe_source
+
+    with Source.open(path) as source, reported(source.name):
+        return describe_source(source, columns, group, unit)
+
+
+def holds_measurement(source: Source) -> bool:
+    """Whether a file is to be described as a measurement, and not as a run."""
+    from xasquad.files.delimited import read_table
+    from xasquad.readers import cclib_programs, hdf5, measured
+    from xasquad.readers.orca import mapspc
+
+    if module := recognise(source):
+        return module == "hdf5" and hdf5.reader_name(source) is None
+    if cclib_programs.recognises(source) or mapspc.explanation(source):
+        return False
+    try:
+        return bool(measured.explanation(source)) or not {"energy_ev", "f"} <= set(read_table(source).names)
+    except InputError:
+        return False

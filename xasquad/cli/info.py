@@ -3,20 +3,32 @@
 import json
 import sys
 import textwrap
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from typing import Any
 
 import click
 
 import xasquad
-from xasquad.cli import options, single
+from xasquad.api.facts import holds_measurement
+from xasquad.cli import measured_file, options, single
 from xasquad.cli.command import Command
 from xasquad.cli.console import reporting
 from xasquad.cli.output import Output
+from xasquad.errors import UsageError
+from xasquad.files.source import Source
+from xasquad.readers.dispatch import read_source, reported
+from xasquad.readers.measured import describe_source
+from xasquad.readers.measured.contents import MeasuredContents, MeasuredPart
+from xasquad.readers.measured.loading import MeasuredOptions
 from xasquad.readers.options import ReadOptions
+from xasquad.spectrum.measurement import span
+from xasquad.tables.cells import csv_cell
 from xasquad.tables.screen import WIDTH
 from xasquad.tables.writer import VERSION
 
 KEY_WIDTH = 16
+Row = tuple[str, str]
 
 
 @click.command(cls=Command)
@@ -25,31 +37,85 @@ KEY_WIDTH = 16
     "--format", "style", type=click.Choice(("table", "csv", "json")), default="table", help="[default: table]"
 )
 @options.reading
+@measured_file.measured_file()
 @options.common
-def info(file: str, style: str, reading: ReadOptions, quiet: bool) -> None:
-    """What a run holds, which levels it allows, and what would give more.
+def info(file: str, style: str, reading: ReadOptions, measured_file: MeasuredOptions, quiet: bool) -> None:
+    """What a run or a measured file holds.
+
+    For a run: which levels it allows, and what would give more. For a measured file: its groups, scans and columns,
+    and which of them would be used.
 
     \b
-    Example:
+    Examples:
       xasquad info run.out
+      xasquad info standards.prj --group hematite
     """
-    with reporting(quiet) as console:
-        facts = asdict(xasquad.info(single.read_run(file, reading, console)))
-    rows = [
-        (key.replace("_", " "), str(item))
-        for key, value in facts.items()
-        for item in (value if isinstance(value, tuple) else [value])
-        if item is not None
-    ]
+    with reporting(quiet) as console, Source.open(file) as source:
+        if holds_measurement(source):
+            with reported(source.name):
+                found = describe_source(source, measured_file.columns, measured_file.group, measured_file.measured_unit)
+            facts = {"file": found.file, "kind": found.kind, "parts": list(map(_part_facts, found.parts))}
+            rows = list(_measured_rows(found))
+        elif any(map(options.was_typed, ("columns", "group", "measured_unit"))):
+            raise UsageError(f"--columns, --group and --measured-unit are for measured files, and {file} is none")
+        else:
+            facts = asdict(xasquad.info(read_source(source, replace(reading, progress=console.progress))))
+            rows = list(_rows(facts))
     with Output(None).text() as write:
         if style == "json":
             write(json.dumps({"format": "xasquad-info", "version": VERSION} | facts, indent=1) + "\n")
         elif style == "csv":
-            from xasquad.tables.cells import csv_cell
-
             write("".join(f"{key},{csv_cell(text)}\n" for key, text in [("key", "value"), *rows]))
         else:
             keys = ["", *(key for key, _ in rows)]
             for row, (key, text) in enumerate(rows):
+                text = "".join(character if character.isprintable() else " " for character in text)
                 lines = textwrap.wrap(text, WIDTH - KEY_WIDTH) if sys.stdout.isatty() else [text]
-                write((key * (key != keys[row])).ljust(KEY_WIDTH) + ("\n" + " " * KEY_WIDTH).join(lines) + "\n")
+                heading = (key * (key != keys[row])).ljust(KEY_WIDTH - 1)
+                write(f"{heading} " + ("\n" + " " * KEY_WIDTH).join(lines) + "\n")
+
+
+def _rows(facts: Mapping[str, object]) -> Iterator[Row]:
+    for key, value in facts.items():
+        for item in value if isinstance(value, tuple) else [value]:
+            if item is not None:
+                yield key.replace("_", " "), str(item)
+
+
+def _part_facts(part: MeasuredPart) -> dict[str, Any]:
+    scan = part.measurement
+    return {
+        "group": part.group or None,
+        "name": part.name or None,
+        "columns": part.columns,
+        "points": scan and len(scan.energy_ev),
+        "range_ev": scan and scan.energy_ev[[0, -1]].tolist(),
+        "edges": [{"edge": edge, "e0_ev": e0} for edge, e0 in part.edges],
+        "notes": scan.notes if scan else (),
+        "warnings": scan.warnings if scan else (),
+        "problem": part.problem,
+    }
+
+
+def _measured_rows(contents: MeasuredContents) -> Iterator[Row]:
+    """All about one part, or a line for each of several."""
+    yield from (("file", contents.file), ("kind", contents.kind))
+    if len(contents.parts) > 1:
+        for part in contents.parts:
+            yield f"{contents.noun} {part.group}", f"{part.name}: {_summary(part) or part.problem}"
+        yield "to get more", f"--{contents.noun.replace(' ', '')} with a number or a part of a name"
+        return
+    part, scan = contents.parts[0], contents.parts[0].measurement
+    if contents.noun:
+        yield contents.noun, f"{part.group} {part.name}"
+    columns = ", ".join(f"{number} {name or '(no name)'}" for number, name in enumerate(part.columns, 1))
+    yield from _rows({"columns": columns or None, "spectrum": _summary(part), "not read": part.problem})
+    yield from _rows({"warnings": scan.warnings, "notes": scan.notes} if scan else {})
+
+
+def _summary(part: MeasuredPart) -> str | None:
+    if part.measurement is None:
+        return None
+    energy = part.measurement.energy_ev
+    edges = (f"{edge or 'an unknown'} edge at {e0:.1f} eV" for edge, e0 in part.edges)
+    return ", ".join([f"{len(energy)} points", span(energy), *edges])

@@ -4,10 +4,11 @@ import click
 
 from xasquad.cli import options, spectra
 from xasquad.cli.command import Command
+from xasquad.cli.console import reporting
 from xasquad.cli.output import Output
 from xasquad.tables.layouts import spectrum_blocks
 from xasquad.tables.writer import FORMATS, TableWriter
-from xasquad.tables.xdi import xdi_lines
+from xasquad.tables.xdi import xdi_lines, xdi_warnings
 
 STYLES = (*FORMATS, "xdi")
 
@@ -33,6 +34,8 @@ def spectrum(pipeline: spectra.Pipeline, destination: options.Destination) -> No
         with output.text() as write:
             if style == "xdi":
                 write("".join(xdi_lines(result, settings)))
+                with reporting(pipeline.quiet) as console:
+                    console.tell(None, xdi_warnings(result))
                 return
             blocks = list(spectrum_blocks(result))
             named = [curve.sticks.label for curve in result.curves] if len(blocks) == 1 else []

@@ -17,11 +17,15 @@ if TYPE_CHECKING:
 READERS = {"mol": "pyscf_runs", "CENTER_COORDINATES": "openmolcas.h5"}
 
 
-def _reader(source: Source) -> ModuleType:
+def reader_name(source: Source) -> str | None:
     with open_hdf5(source) as file:
-        module = next((module for name, module in READERS.items() if name in file), None)
-    if module is None:
-        raise source.error("this HDF5 file is neither a PySCF checkpoint nor OpenMolcas' rassi.h5; give one of those")
+        return next((module for name, module in READERS.items() if name in file), None)
+
+
+def _reader(source: Source) -> ModuleType:
+    if (module := reader_name(source)) is None:
+        cause = "this HDF5 file is neither a PySCF checkpoint nor OpenMolcas' rassi.h5"
+        raise source.error(f"{cause}; give one of those, or a measurement to --measured")
     return importlib.import_module(f"xasquad.readers.{module}")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from xasquad.messages import Message
 from xasquad.spectrum.edge_names import edge_fits, leeway_ev, likeliest_edge, tabulated_ev
 from xasquad.spectrum.measurement import Measurement, Range, span
-from xasquad.spectrum.steps import SEPARATION, Step, edge_width_ev, find_steps
+from xasquad.spectrum.steps import SEPARATION, Step, clear_step, edge_width_ev, find_steps
 
 # A "measurement" may itself be calculated, and then lie this much further below its edge.
 LARGEST_CALCULATED_ERROR = 0.04
@@ -48,6 +48,12 @@ def choose_edge(measurement: Measurement, edge: str | None = None, e0: float | N
     high = min((each.onset - 2 * edge_width_ev(each.e0) for each in others if each.e0 > step.e0), default=math.inf)
     located = replace(measurement, edge=name, e0=step.e0, warnings=tuple(dict.fromkeys(warnings)))
     return ChosenEdge(located, step, (low, high))
+
+
+def edges_in(measurement: Measurement) -> tuple[tuple[str | None, float], ...]:
+    """The name and e0 of each edge that is beyond doubt, by rising energy."""
+    steps = find_steps(measurement) if clear_step(measurement) else []
+    return tuple((choose_edge(measurement, e0=e0).measurement.edge, e0) for e0 in sorted(step.e0 for step in steps))
 
 
 def _fits(step: Step, edge: str) -> bool:

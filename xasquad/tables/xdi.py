@@ -4,11 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from xasquad import elements
 from xasquad.errors import UsageError
+from xasquad.messages import Message
 from xasquad.spectrum.curves import Spectrum
+from xasquad.spectrum.edge_names import edge_name, tabulated_ev
 from xasquad.tables.cells import table_cell
 from xasquad.tables.writer import signature
+from xasquad.units import HC_EV_ANGSTROM
 from xasquad.version import __version__
+
+SILICON_111 = 3.1356  # Å
+L_EDGE_HANDICAP = 0.03  # of the energy: an unshifted K edge may lie that far off, and so on another element's L3
 
 
 def xdi_lines(spectrum: Spectrum, settings: str) -> Iterator[str]:
@@ -20,14 +27,42 @@ def xdi_lines(spectrum: Spectrum, settings: str) -> Iterator[str]:
     yield f"# XDI/1.0 xasquad/{__version__}\n"
     for number, name in enumerate(names, 1):
         yield f"# Column.{number}: {name}{' eV' if number == 1 else ''}\n"
-    if len(curve.sticks.edges) == 1 and (edge := curve.sticks.edges[0]):
-        symbol, _, level = table_cell(edge).partition("-")
-        yield f"# Element.symbol: {symbol}\n# Element.edge: {level}\n"
+    symbol, shell = (_known_edge(spectrum) or _guessed_edge(spectrum)).split("-")
+    yield f"# Element.symbol: {symbol}\n# Element.edge: {shell}\n"
+    # Readers turn the energies into Bragg angles with it, so soft X-rays need a wider spacing than silicon's.
+    lowest = max(float(spectrum.energy_ev[0]), 1.0)
+    spacing = SILICON_111 if 2 * SILICON_111 * lowest > HC_EV_ANGSTROM else HC_EV_ANGSTROM / lowest
+    yield f"# Mono.d_spacing: {spacing:.4f}\n"
     yield f"# Sample.name: {table_cell(curve.sticks.label)}\n# ///\n"
     comments = [signature("spectrum", settings), f"calculated; mutrans in {spectrum.unit}", *spectrum.description()]
-    for comment in (*comments, spectrum.fit_report()):
+    nominal = "no monochromator was used; the d-spacing is nominal, and given because XDI requires one"
+    for comment in (*comments, spectrum.fit_report(), nominal, *xdi_warnings(spectrum)):
         if comment:
             yield "# " + " ".join(comment.splitlines()) + "\n"
     yield "#" + "-" * 24 + "\n# " + " ".join(names) + "\n"
     for energy, *values in np.column_stack(list(columns.values())).tolist():
         yield f"{energy:14.6f} " + " ".join(f"{value:16.8e}" for value in values) + "\n"
+
+
+def xdi_warnings(spectrum: Spectrum) -> list[Message]:
+    if _known_edge(spectrum):
+        return []
+    text = f"XDI requires an element and an edge, and the input names none; {_guessed_edge(spectrum)} is written"
+    return [Message("guessed-edge", f"{text} as a guess from the energy, so check the header")]
+
+
+def _known_edge(spectrum: Spectrum) -> str | None:
+    """Of several edges the lowest, as a scan over L3 and L2 is labelled; or else the measurement's."""
+    named = [edge_name(*(edge or "").partition("-")[::2]) for edge in spectrum.curves[0].sticks.edges]
+    lowest = min(filter(None, named), key=lambda edge: tabulated_ev(edge) or 0.0, default=None)
+    return lowest or (spectrum.measured.edge if spectrum.measured else None)
+
+
+def _guessed_edge(spectrum: Spectrum) -> str:
+    onset = spectrum.curves[0].sticks.span[0]
+    return min(
+        (abs(onset / energy - 1) + L_EDGE_HANDICAP * (shell != "K"), f"{symbol}-{shell}")
+        for number, symbol in enumerate(elements.SYMBOLS)
+        for shell, energy in elements.edges_ev(number).items()
+        if shell in ("K", "L3")
+    )[1]

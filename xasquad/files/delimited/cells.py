@@ -12,9 +12,13 @@ _VALUE = re.compile(
     r"[-+\u2212\u2013\u2010\u2011\ufe63\uff0d]?"
     r"(?:[.,]?\d(?:[\d.,'\u2019\u00a0\u202f]| (?=\d{3}(?!\d)))*"
     r"(?:[ed][-+\u2212]?\d*|[-+\u2212]\d{3})?|nan|inf(?:inity)?)"
-    r"|\*+|#[A-Z/0]+[!?]?",
+    r"|\*+|#[¡¿]?[A-ZÄÖÜ/0]+[!?]?|#{3,}",
     re.IGNORECASE,
 )
+# What a spreadsheet writes for a failed formula, in several languages, or for a number too wide for its column.
+_ERROR = r"#(?:N/[AD]|NV|NB|[¡¿]?[A-ZÄÖÜ/0]{2,}[!?]|#{2,})"
+_STARTS_WITH_ERROR = re.compile(rf"\s*({_ERROR})(?:[\s,;]+(.*))?")
+_REMARK = re.compile(rf" (?!{_ERROR}(?!\S))#|\t# ")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
 _EMPTY_ROW = re.compile(r'[\s,;"\x1a]*')
 _DATE_OR_TIME = re.compile(r"\d:\d\d:\d\d|\d[-/]\d\d?[-/]\d|\b\d\d\.\d\d\.20\d\d\b")
@@ -52,7 +56,18 @@ def is_mostly_digits(line: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#")
+    return line.lstrip().startswith("#") and not _is_spoilt_row(line)
+
+
+def _is_spoilt_row(line: str) -> bool:
+    """`#DIV/0!,0.5` is a row. `#N/A marks a gap`, `#NOTE! see 3` and `#### 12` are comments."""
+    if not (match := _STARTS_WITH_ERROR.fullmatch(line)):
+        return False
+    cells = [cell for cell in re.split(r"[\s,;]+", match[2] or "") if cell.strip("#")]
+    if not match[1].strip("#"):
+        return bool(cells) and all(map(looks_like_value, cells)) and not (len(cells) == 1 and cells[0].isdigit())
+    is_delimited = line.lstrip()[len(match[1]) :].startswith((",", ";", "\t"))
+    return is_delimited or 2 * sum(bool(looks_like_value(cell)) for cell in cells) > len(cells)
 
 
 def has_other_marker(line: str) -> bool:
@@ -68,7 +83,7 @@ def uncommented(line: str) -> str:
 
 def without_remark(line: str) -> str:
     """`7100.0 0.5  # glitch` without its remark."""
-    return line if '"' in line else line.partition(" #")[0].partition("\t# ")[0]
+    return line if '"' in line else _REMARK.split(line, maxsplit=1)[0]
 
 
 def folded(names: list[str] | tuple[str, ...]) -> list[str]:

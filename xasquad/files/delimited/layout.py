@@ -241,6 +241,7 @@ def _as_names(line: str, first: _NumericLine) -> list[str]:
 
 
 def _could_be_names(cells: list[str]) -> bool:
-    """`energy 10 300` may name two temperatures, but `Offset 0 0` names nothing."""
+    """`energy 10 300` may name two temperatures, but `Offset 0 0` and `GAINS 7 8` name nothing."""
     values = list(filter(looks_like_value, cells))
-    return len(values) < len(cells) and len(set(values)) == len(values)
+    is_setting = len(values) == len(cells) - 1 and cells[0].casefold().startswith(("offset", "gain"))
+    return len(values) < len(cells) and len(set(values)) == len(values) and not is_setting

@@ -19,6 +19,7 @@ from xasquad.files.delimited.cells import (
 )
 from xasquad.files.delimited.layout import Layout, find_layout, header_holding
 from xasquad.files.delimited.table import CELL_END, Table
+from xasquad.files.delimited.workbooks import refuse_workbook
 from xasquad.files.source import Source
 
 ROWS_AT_ONCE = 4096
@@ -34,6 +35,7 @@ def read_table(source: Source, required: Sequence[str] = ()) -> Table:
     """
     if source.size > limits.WHOLE_FILE_BYTES:
         raise source.error(f"the table is larger than the limit of {limits.WHOLE_FILE_BYTES >> 30} GB; split it")
+    refuse_workbook(source)
     if (zero := source.find(b"\0")) >= 0:
         raise source.error("this is not a text table, or it is damaged; save it as CSV or as plain columns", zero)
     layout = find_layout(source, required)

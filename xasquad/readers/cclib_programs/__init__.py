@@ -52,9 +52,10 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> MomentStore:
     program = _program(source, HEAD_BYTES) or _program(source, 64 * HEAD_BYTES)
     if program is None:
+        from xasquad.readers import measured
         from xasquad.readers.orca import mapspc
 
-        raise source.error(mapspc.explanation(source) or UNKNOWN)
+        raise source.error(mapspc.explanation(source) or measured.explanation(source) or UNKNOWN)
     if program.name == "Dalton":
         from xasquad.readers.cclib_programs import dalton
 

@@ -9,7 +9,7 @@ from xasquad.errors import InputError, UsageError
 from xasquad.files.hdf5 import open_hdf5
 from xasquad.files.source import Source
 from xasquad.readers.measured.athena import is_project, project_parts
-from xasquad.readers.measured.column_files import table_parts
+from xasquad.readers.measured.column_files import PLAIN_TABLE, table_parts
 from xasquad.readers.measured.contents import MeasuredContents, contents_of
 from xasquad.readers.measured.nexus import SIGNATURE, hdf5_parts
 from xasquad.readers.measured.parts import Part, Parts
@@ -17,7 +17,7 @@ from xasquad.readers.measured.scan import UNITS
 from xasquad.spectrum.edge_choice import choose_edge
 from xasquad.spectrum.measurement import Measurement
 
-__all__ = ["MeasuredContents", "describe_measured", "list_groups", "read_measured"]
+__all__ = ["MeasuredContents", "describe_source", "explanation", "list_groups", "read_measured"]
 
 
 def read_measured(
@@ -30,16 +30,14 @@ def read_measured(
     `unit`, "eV" or "keV", overrides what the file says or suggests.
     """
     unit = _known_unit(unit)
-    with _opened(path, group, columns) as (parts, wanted):
+    with Source.open(path) as source, _opened(source, group, columns) as (parts, wanted):
         return _read(parts.choose(wanted), columns, unit)
 
 
-def describe_measured(
-    path: str | os.PathLike[str], *, columns: str | None = None, group: str | None = None, unit: str | None = None
-) -> MeasuredContents:
+def describe_source(source: Source, columns: str | None, group: str | None, unit: str | None) -> MeasuredContents:
     """What a measured file holds: its groups, scans or data sets, and how `read_measured` would read each."""
     unit = _known_unit(unit)
-    with _opened(path, group, columns) as (parts, wanted):
+    with _opened(source, group, columns) as (parts, wanted):
         if wanted is not None or len(parts.parts) <= 1:
             parts = replace(parts, parts=[parts.choose(wanted)])
             parts.parts[0].columns()  # a file that is no table at all is an error, and not a part with a problem
@@ -48,9 +46,16 @@ def describe_measured(
 
 def list_groups(path: str | os.PathLike[str]) -> list[str]:
     """The values of `group` for the spectra in a file; none for a file that is one table."""
-    with _opened(path, None, None) as (parts, _):
+    with Source.open(path) as source, _opened(source, None, None) as (parts, _):
         chosen = [part for part in parts.parts if part.may_be_spectrum] or parts.parts
         return [part.key for part in chosen] if parts.noun else []
+
+
+def explanation(source: Source) -> str | None:
+    """What to tell one who gave this file as a run, if its marks show that it is measured."""
+    if is_project(source) or (not source.is_binary and table_parts(source).kind != PLAIN_TABLE):
+        return "this is a measured spectrum, not a run; give it to `plot --measured`, `peaks` or `info`"
+    return None
 
 
 def _known_unit(unit: str | None) -> str | None:
@@ -60,14 +65,13 @@ def _known_unit(unit: str | None) -> str | None:
 
 
 @contextmanager
-def _opened(path: str | os.PathLike[str], group: str | None, columns: str | None) -> Iterator[tuple[Parts, str | None]]:
+def _opened(source: Source, group: str | None, columns: str | None) -> Iterator[tuple[Parts, str | None]]:
     group = None if group is None else str(group)
-    with Source.open(path) as source:
-        if source.read(0, len(SIGNATURE)) == SIGNATURE:
-            with open_hdf5(source) as file:
-                yield hdf5_parts(source, file, group, columns)
-        else:
-            yield project_parts(source) if is_project(source) else table_parts(source), group
+    if source.read(0, len(SIGNATURE)) == SIGNATURE:
+        with open_hdf5(source) as file:
+            yield hdf5_parts(source, file, group, columns)
+    else:
+        yield project_parts(source) if is_project(source) else table_parts(source), group
 
 
 def _read(part: Part, columns: str | None, unit: str | None) -> Measurement:

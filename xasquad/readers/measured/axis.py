@@ -7,18 +7,18 @@ import numpy as np
 from xasquad.readers.measured.channels import FORMS, Channels
 from xasquad.readers.measured.names import Role, energy_unit
 from xasquad.readers.measured.scan import Fault, in_ev
-from xasquad.units import Array
+from xasquad.units import HC_EV_ANGSTROM, Array
 
-HC_EV_ANGSTROM = 12398.419843
-_SET_VALUE = re.compile(r"request|setting|setpoint|undulator|\(c\)", re.IGNORECASE)
+WIDEST_SPECTRUM = 6  # columns, of one of several that stand side by side
+_SET_VALUE = re.compile(r"request|setting|setpoint|absenergy|undulator|\(c\)", re.IGNORECASE)
 
 
 def axis_column(channels: Channels, before: int = 0) -> int:
     """Spectra side by side each follow their own energies; `before` is the signal's column."""
     if named := channels.having(Role.ENERGY) or channels.having(Role.ANGLE):
         named = [column for column in named if not _SET_VALUE.search(channels.names[column])] or named
-        side_by_side = [column for column in named if channels.names[column] == channels.names[named[0]]]
-        return max((each for each in side_by_side if each < before and each - 1 not in named), default=named[0])
+        own = (column for column in named if before - WIDEST_SPECTRUM < column < before and column - 1 not in named)
+        return max(own, default=named[0])
     if axis := channels.having(Role.OTHER_AXIS):
         raise channels.listing_error(f"the axis is {channels.title(axis[0])}, not the energy", "export mu(E) instead")
     candidates = channels.having(Role.UNKNOWN)

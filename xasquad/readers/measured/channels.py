@@ -11,6 +11,7 @@ from xasquad.readers.measured.names import Role, roles_of
 from xasquad.units import Array
 
 MOST_LISTED = 60
+LONGEST_SUM = 3  # more neighbouring columns are written as a range
 FORMS = "energy,norm or 1,3 or energy,ifluor/i0 or 'energy,ln(i0/itrans)'"
 
 
@@ -67,8 +68,13 @@ class Channels:
             unusable = not self.names[column] or self.names.count(self.names[column]) > 1
             return str(column + 1) if as_option and unusable else self.title(column)
 
-        sums = ("+".join(map(word, part)) for part in (signal.numerator, signal.denominator))
-        text = "/".join(f"({each})" if "+" in each else each for each in sums if each)
+        def total(columns: tuple[int, ...]) -> str:
+            if len(columns) > LONGEST_SUM and columns == tuple(range(columns[0], columns[-1] + 1)):
+                ends = (str(each + 1) if as_option else self.title(each) for each in (columns[0], columns[-1]))
+                return "({}..{})".format(*ends)
+            return word(columns[0]) if len(columns) == 1 else f"({'+'.join(map(word, columns))})"
+
+        text = "/".join(total(part) for part in (signal.numerator, signal.denominator) if part)
         return ("-" if signal.sign < 0 else "") + (f"ln({text})" if signal.logarithm else text)
 
     def formed(self, signal: Signal) -> Array:

@@ -22,6 +22,7 @@ from xasquad.readers.measured.parts import Part, Parts
 from xasquad.readers.measured.scan import file_label
 from xasquad.spectrum.measurement import Measurement
 
+PLAIN_TABLE = "table of columns"
 _SCAN_TITLE = re.compile(r"#S[ \t]+(\d{1,9})(?:\s+(.*))?")
 _DETECTOR_SPECTRUM = re.compile(rb"^@A(?:.*\\\n)*.*", re.MULTILINE)
 
@@ -31,7 +32,7 @@ def table_parts(source: Source) -> Parts:
         return Parts(source.name, "SPEC file", "scan", scans)
     whole = cache(lambda: _channels(source, file_label(source.name)))
     part = Part("", "", lambda request, unit: form_measurement(whole(), request, unit), lambda: whole().names)
-    return Parts(source.name, "XDI file" if b"XDI/" in source.read(0, 20) else "table of columns", "", [part])
+    return Parts(source.name, "XDI file" if b"XDI/" in source.read(0, 20) else PLAIN_TABLE, "", [part])
 
 
 def _channels(source: Source, label: str) -> Channels:

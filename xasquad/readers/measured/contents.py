@@ -1,10 +1,12 @@
 """What a measured file holds."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from xasquad.errors import InputError
 from xasquad.readers.measured.parts import Part, Parts
+from xasquad.spectrum.edge_choice import edges_in
 from xasquad.spectrum.measurement import Measurement
 
 
@@ -16,7 +18,8 @@ class MeasuredPart:
     name: str
     columns: tuple[str, ...]  # "" for one without a name
     measurement: Measurement | None  # None if it cannot be read without further options, or at all
-    problem: str = ""  # why not
+    edges: tuple[tuple[str | None, float], ...] = ()  # the name and e0 in eV of each, by rising energy
+    problem: str | None = None  # why there is no measurement
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,10 @@ def _described(part: Part, read: Callable[[Part], Measurement]) -> MeasuredPart:
     columns: tuple[str, ...] = ()
     try:
         columns = tuple(part.columns())
-        return MeasuredPart(part.key, part.name, columns, read(part))
+        measurement = read(part)
     except InputError as error:
         place = "" if error.line is None else f"line {error.line}: "
-        return MeasuredPart(part.key, part.name, columns, None, place + error.cause)
+        return MeasuredPart(part.key, part.name, columns, None, problem=place + error.cause)
+    with suppress(InputError):  # too few points for an edge
+        return MeasuredPart(part.key, part.name, columns, measurement, edges_in(measurement))
+    return MeasuredPart(part.key, part.name, columns, measurement)

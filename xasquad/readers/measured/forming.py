@@ -14,6 +14,8 @@ from xasquad.readers.measured.signals import Choice, choose_signal, edge_in
 from xasquad.spectrum.measurement import Measurement, Stated
 from xasquad.units import Array
 
+WIDEST_EMISSION = 0.015  # of the energy
+
 
 def form_measurement(channels: Channels, request: str | None, unit: str | None) -> Measurement:
     """`request` is the user's --columns, and `unit` the user's unit of energy."""
@@ -34,10 +36,8 @@ def form_measurement(channels: Channels, request: str | None, unit: str | None) 
     if (undefined := ~(np.abs(mu) < 1e100)).any():
         cause = f"{formula} has no value here, as a count is zero or negative; remove the row, or check --columns"
         raise fault(cause, int(undefined.argmax()))
-    taken_for_kev = (
-        conversion and channels.roles[axis] is Role.UNKNOWN and not (unit or energy_unit(channels.units[axis]))
-    )
-    if taken_for_kev and not edge_in(energy, mu) and edge_in(energy.min() * energy.max() / energy, mu):
+    unnamed = channels.roles[axis] is Role.UNKNOWN and not (unit or energy_unit(channels.units[axis]))
+    if unnamed and conversion and _runs_backwards(energy, mu):
         cause = f"the edge rises towards lower values of {channels.title(axis)}, as it does with Bragg angles"
         way_out = "name the column 'angle' and add '# Mono.d_spacing: ...', or give --measured-unit keV"
         raise fault(f"{cause}; {way_out}", None)
@@ -46,6 +46,12 @@ def form_measurement(channels: Channels, request: str | None, unit: str | None) 
     normalised = signal == Signal((only,)) and channels.roles[only] in (Role.NORMALISED, Role.FLATTENED)
     measurement = as_measurement(energy, mu, channels.label, notes + conversion, normalised, fault)
     return replace(measurement, edge=channels.edge, stated=Stated(channels.edge), warnings=choice.warnings)
+
+
+def _runs_backwards(energy: Array, mu: Array) -> bool:
+    """Whether what was taken for keV shows an edge only if it is read as something that falls with the energy."""
+    is_wide = np.ptp(energy) > WIDEST_EMISSION * energy.min()  # the tail of an emission line may look like that too
+    return bool(is_wide and not edge_in(energy, mu) and edge_in(energy.min() * energy.max() / energy, mu))
 
 
 def _choose(channels: Channels, request: str | None, unit: str | None) -> tuple[int, Choice]:

@@ -34,7 +34,7 @@ _PATTERNS = {
     Role.MU: rf"(x?mu|μ)[edx]?{_MODE}|abs|absorption|absorbance|absorptioncoefficient|od|xas{_MODE}|xanes"
     r"|lni[0o]i[t1]|oscstr\w*",
     Role.INCIDENT: r"i[0o]|izero|mon|monitor|incomingbeam",
-    Role.TRANSMITTED: r"it|itrans|itransmission|trans|transmission|transmitted",
+    Role.TRANSMITTED: r"it\d?|itrans|itransmission|trans|transmission|transmitted",
     Role.SECOND_CHAMBER: r"i1|i|absorbedbeam",
     Role.YIELD: r"if+(ch)?\d*|i?fluo\w*|i?[tp][ef]y|fy|herfd|lytle|pips|sdd\d*|roi\d*|dtc\d*|\w*k[ab]mca\d*"
     r"|(sca|mca|ff)\d+|flatot",
@@ -43,7 +43,7 @@ _PATTERNS = {
     r"|\w*(err|error|sigma|std|stddev|stdev|uncertainty)",
 }
 _ROLES = {role: re.compile(pattern) for role, pattern in _PATTERNS.items()}
-_BOOKKEEPING = re.compile(r"i?ref\w*|gain|offset|dt\w*|\w*icr\d*|ocr\d*|total|dxp|time|preset|clock")
+_BOOKKEEPING = re.compile(r"i?ref\w*|gain|offset|dt\w*|\w*icr\d*|ocr\d*|outputcounts?|total|dxp|time|preset|clock")
 _LINE = re.compile(r"(?<![A-Za-z])([A-Z][a-z]?)[ _-]?[KLM][ab]\d?(?![a-z])")
 _UNIT_SUFFIX = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\]|[/_\s]\s*(k?ev|a\.u\.|counts|cps))\s*$", re.IGNORECASE)
 _ENERGY_UNIT = re.compile(r"(?<![a-z])(k?ev)(?![a-z])", re.IGNORECASE)
@@ -59,6 +59,8 @@ def without_unit(name: str) -> str:
 def roles_of(names: Sequence[str]) -> list[Role]:
     """Among a beamline's detectors, one word of a longer name counts too, as in `PreKB-I0` or `XMAP4:AsKa_Sum`."""
     plain = [_role_of(name) for name in names]
+    if "mu01" in names and "mu12" in names:  # APS 12: the absorption between chambers 0 and 1, and so on
+        plain[names.index("mu01")] = Role.MU
     loose = [_role_of_a_word(name) if role is Role.UNKNOWN else role for name, role in zip(names, plain, strict=True)]
     if len(names) < 3 or Role.INCIDENT not in loose:
         return plain
@@ -88,7 +90,7 @@ def family(name: str) -> str | None:
     if emitting_element(name) and not re.search(r"\d", name):  # some files give all elements one name
         return name
     stem, count = re.subn(r"\d+(?=\D*$)", "#", name[:200], count=1)
-    return stem if count else None
+    return stem if count and re.search(r"[^\W\d]", stem) else None
 
 
 def _role_of(name: str) -> Role:

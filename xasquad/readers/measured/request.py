@@ -43,9 +43,16 @@ def _terms(channels: Channels, text: str, needs_brackets: bool) -> tuple[int, ..
     bracketed = text.startswith("(") and text.endswith(")")
     if needs_brackets and not bracketed:
         return ()
-    words = (text[1:-1] if bracketed else text).split("+")
-    columns = tuple(column for word in words if (column := _column(channels, word)) is not None)
-    return columns if len(columns) == len(words) else ()
+    terms = [_range(channels, word) for word in (text[1:-1] if bracketed else text).split("+")]
+    return tuple(column for term in terms for column in term) if all(terms) else ()
+
+
+def _range(channels: Channels, word: str) -> range:
+    """One column, or those from one to another, as in `5..8`."""
+    if (column := _column(channels, word)) is not None:
+        return range(column, column + 1)
+    first, last = (_column(channels, end) for end in word.partition("..")[::2])
+    return range(0) if first is None or last is None else range(first, last + 1)
 
 
 def _expression(channels: Channels, text: str) -> Signal | None:

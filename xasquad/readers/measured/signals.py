@@ -16,11 +16,12 @@ from xasquad.readers.measured.channels import FORMS, Channels, Signal
 from xasquad.readers.measured.names import Role, emitting_element, family
 from xasquad.spectrum.edge_names import likeliest_edge
 from xasquad.spectrum.measurement import Measurement
-from xasquad.spectrum.steps import Step, clear_step
+from xasquad.spectrum.steps import FEWEST_POINTS_TO_JUDGE, Step, clear_step, edge_width_ev
 from xasquad.units import Array
 
 THINNEST_SAMPLE = 0.1  # a smaller step in transmission is a sample that was meant for fluorescence
 CLEARLY_BETTER = 4.0  # a ratio of clarities
+LONG_SCAN = 10.0  # in widths of an edge. No scan of emission lines or of a pre-edge is that long.
 MOST_TRIED = 100
 _READY = (Role.NORMALISED, Role.FLATTENED, Role.MU)
 
@@ -53,18 +54,33 @@ def choose_signal(channels: Channels, axis: int, energy_ev: Array) -> Choice:
             return choice
         text = f"{channels.formula(proposed[0])} shows no rising edge, so {channels.formula(choice.signal)} is used"
         return Choice(choice.signal, warnings=(Message("other-signal", f"{text}; --columns overrides this"),))
-    # Emission lines, or a pre-edge alone, show no edge. Then the names must suffice.
-    named = proposed or _by_names_alone(channels, axis, measured)
-    if len(named) == 1 and (proposed or not _is_upside_down(channels, named[0], energy_ev)):
-        return Choice(named[0])
     for guess, reason in () if proposed else _guesses(channels, axis):
         if (step := step_of(guess)) and (step.height >= THINNEST_SAMPLE or not guess.logarithm):
             text = f"mu = {channels.formula(guess)} is a guess: {reason}, and it shows an edge at {step.e0:.0f} eV"
             return Choice(guess, warnings=(Message("guessed-signal", f"{text}; confirm it with --columns"),))
-    if len(named) == 1:
+    return _without_edge(channels, axis, energy_ev, proposed or _by_names_alone(channels, axis, measured), step_of)
+
+
+def _without_edge(channels: Channels, axis: int, energy_ev: Array, named: list[Signal], step_of: Steps) -> Choice:
+    """Emission lines, or a pre-edge alone, show no edge. Then the names must suffice."""
+    if len(named) == 1 and len(channels.filled) == 2:
         return Choice(named[0])
-    showing = [signal for signal in _all_simple(channels, axis) if step_of(signal)]
-    raise _undecided(channels, axis, showing or named, bool(named), bool(showing))
+    steps = {signal: step for signal in _all_simple(channels, axis) if (step := step_of(signal))}
+    showing = sorted(steps, key=lambda signal: -steps[signal].clarity)
+    if len(named) != 1 or not _varies(channels.formed(named[0])):
+        raise _undecided(channels, axis, showing or named, len(named) > 1, bool(showing))
+    known = energy_ev[np.isfinite(energy_ev)]
+    is_long = len(known) >= FEWEST_POINTS_TO_JUDGE and np.ptp(known) > LONG_SCAN * edge_width_ev(known[0])
+    if step_of(named[0]) or not (showing or is_long):
+        return Choice(named[0])
+    rival = f", but {channels.formula(showing[0])} does" if showing else ""
+    text = f"{channels.formula(named[0])} shows no clear absorption edge{rival}; check it, and choose with --columns"
+    return Choice(named[0], warnings=(Message("no-edge", text),))
+
+
+def _varies(values: Array) -> bool:
+    finite = values[np.isfinite(values)]
+    return len(finite) > 0 and bool(np.ptp(finite) > 1e-4 * np.abs(finite).max())
 
 
 def edge_in(energy_ev: Array, mu: Array) -> Step | None:
@@ -74,10 +90,6 @@ def edge_in(energy_ev: Array, mu: Array) -> Step | None:
     if len(distinct) < 2 or usable.mean() < 0.8:
         return None
     return clear_step(Measurement(distinct, np.bincount(index, mu[usable]) / counts))
-
-
-def _is_upside_down(channels: Channels, signal: Signal, energy_ev: Array) -> bool:
-    return signal.logarithm and edge_in(energy_ev, -channels.formed(signal)) is not None
 
 
 def _from_detectors(channels: Channels) -> list[Signal]:
@@ -122,19 +134,27 @@ def _by_edge(channels: Channels, axis: int, candidates: list[Signal], step_of: S
             raise _undecided(channels, axis, [*thin, *rivals], True, True)
         fit = others or fit
     best, *rest = sorted(fit, key=lambda signal: -fit[signal].clarity)
+    if line := _line(channels, best):  # the same line comes as single elements, corrected or not, and as their sum
+        same = [each for each in (best, *rest) if _line(channels, each) == line]
+        best = next((each for each in same if "sum" in channels.names[each.numerator[0]].casefold()), best)
+        rest = [each for each in rest if each not in same]
     if close := [each for each in rest if CLEARLY_BETTER * fit[each].clarity > fit[best].clarity]:
         raise _undecided(channels, axis, [each for each in fit if each == best or each in close], True, True)
     if len(candidates) == 1:
         return Choice(best)
-    passed = ", ".join(channels.formula(each) for each in candidates[:6] if each != best)
+    others_passed = [channels.formula(each) for each in candidates if each != best]
+    passed = ", ".join(others_passed[:3]) + (", ..." if len(others_passed) > 3 else "")
     return Choice(best, (f"the edge is {'poorer' if len(steps) > 1 else 'missing'} in {passed}",))
+
+
+def _line(channels: Channels, signal: Signal) -> str | None:
+    return emitting_element(channels.names[signal.numerator[0]])
 
 
 def _is_another_line(channels: Channels, signal: Signal, step: Step) -> bool:
     """Another element's fluorescence may follow the edge, since it is absorbed or excited by the right one."""
-    emitter = emitting_element(channels.names[signal.numerator[0]])
     absorber = (channels.edge or likeliest_edge(step.onset) or "").partition("-")[0]
-    return emitter not in (None, absorber)
+    return _line(channels, signal) not in (None, absorber)
 
 
 def _guesses(channels: Channels, axis: int) -> list[tuple[Signal, str]]:
@@ -159,9 +179,8 @@ def _guesses(channels: Channels, axis: int) -> list[tuple[Signal, str]]:
 def _all_simple(channels: Channels, axis: int) -> list[Signal]:
     """Each column over the monitor or by itself, and the logarithm of each over the next."""
     monitor = tuple(channels.having(Role.INCIDENT)[:1])
-    columns = [
-        each for each in channels.filled if each != axis and channels.roles[each] not in (Role.ENERGY, Role.ANGLE)
-    ]
+    others = set(channels.filled) - {axis, *channels.having(Role.ENERGY, Role.ANGLE)}
+    columns = [column for column in sorted(others)[:MOST_TRIED] if _varies(channels.values(column))]
     rising = [Signal((column,), monitor) for column in columns if (column,) != monitor]
     return rising + [Signal((a,), (b,), logarithm=True) for a, b in pairwise(columns)]
 
