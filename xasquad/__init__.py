@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from xasquad.api.areas import integrate
     from xasquad.api.facts import describe_measured, info
     from xasquad.api.figures import draw
+    from xasquad.api.peaks import draw_peaks, fit_peaks
     from xasquad.api.runs import compute, from_pyscf, read, save
     from xasquad.api.solving import solve
     from xasquad.api.spectra import broaden, make_spectrum
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from xasquad.moments.store import LEVELS, MomentStore
     from xasquad.spectrum.curves import Spectrum
     from xasquad.spectrum.measurement import Measurement
+    from xasquad.spectrum.peaks import Peak, PeakFit
     from xasquad.spectrum.shapes import Growth
 
 __all__ = [
@@ -36,6 +38,8 @@ __all__ = [
     "Message",
     "MissingDataError",
     "MomentStore",
+    "Peak",
+    "PeakFit",
     "Spectrum",
     "Transitions",
     "UsageError",
@@ -46,6 +50,8 @@ __all__ = [
     "compute",
     "describe_measured",
     "draw",
+    "draw_peaks",
+    "fit_peaks",
     "from_pyscf",
     "info",
     "integrate",
@@ -68,6 +74,8 @@ _HOMES = {
     "api.spectra": ("broaden", "make_spectrum"),
     "api.states": ("origins", "scan"),
     "api.tables": ("read_measured", "read_transitions"),
+    "api.peaks": ("draw_peaks", "fit_peaks"),
+    "spectrum.peaks": ("Peak", "PeakFit"),
     "api.solving": ("solve",),
     "intensity.transitions": ("Transitions",),
     "messages": ("Message",),

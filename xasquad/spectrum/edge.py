@@ -9,7 +9,7 @@ from xasquad.errors import UsageError
 from xasquad.messages import Message
 from xasquad.spectrum.edge_choice import ChosenEdge, choose_edge
 from xasquad.spectrum.measurement import Measurement, Range, Stated, span
-from xasquad.spectrum.rising_edge import subtract_rising_edge
+from xasquad.spectrum.peaks.subtraction import subtract_rising_edge
 from xasquad.spectrum.steps import edge_width_ev, find_steps
 from xasquad.units import Array
 

@@ -1,0 +1,25 @@
+"""The table that `peaks` writes."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from xasquad.spectrum.peaks import Peak, PeakFit
+from xasquad.tables.writer import Column
+
+PEAK_COLUMNS = (
+    *("source", "peak", "centroid_ev", "area", "area_error"),
+    *("centroid_error_ev", "width_ev", "width_error_ev", "warnings"),
+)
+PEAK_UNITS = "areas in edge steps × eV; widths are FWHM; errors are one standard deviation, other models included"
+
+
+def peak_block(fit: PeakFit) -> dict[str, Column]:
+    """A row for each peak, and the row `total`."""
+    rows = (*fit.peaks, fit.total)
+    return {
+        "source": fit.source,
+        "peak": [*map(str, range(1, len(rows))), "total"],
+        **{column.name: np.array([getattr(row, column.name) for row in rows], float) for column in fields(Peak)},
+        "warnings": "+".join(dict.fromkeys(warning.code for warning in fit.warnings)),
+    }
