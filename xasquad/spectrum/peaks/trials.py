@@ -14,10 +14,11 @@ MOST_PEAKS = 6  # unless more are asked for
 POINTS_PER_PEAK = 5
 # No real line has quite the model's shape. A misfit of this share of the absorption counts like noise, so that a
 # very clean scan is not given peaks that only mend the shape.
-SHAPE_TOLERANCE = 0.004
+SHAPE_TOLERANCE = 0.006
 NARROWEST, WIDEST_PRE_EDGE, WIDEST_LINE = 0.3, 1.5, 3.0  # in line widths
 # The ends of the fitted range move by this many line widths.
 MOVES = ((-1.5, -0.5), (1.5, -0.25), (-1.5, 0.25), (1.5, 0.5))
+WORTHWHILE = 0.7  # of the misfit before it: what a further peak must reach
 DECISIVE = 2.0  # the factor in the misfit that justifies peaks beyond the customary shape
 
 
@@ -60,7 +61,7 @@ class _Fitter:
         return [fits]
 
     def _first_fit(self, model: Model, peaks: Array) -> Solution:
-        energy, mu, _ = self._points(model.span)
+        mu = self._points(model.span)[1]
         width, end = self.region.line_width, model.span[1]
         rise = max(mu[-1] - mu[0], 0.0)
         starts = [(end + 2 * width, 3 * width), (end, 1.5 * width)]
@@ -94,23 +95,24 @@ class _Fitter:
         region, width, size = self.region, self.region.line_width, float(np.ptp(mu))
         low, high = model.span
         # A step may lie under the last peak, but a broad peak there would stand in for it.
-        first_centre = high if model.rising_edge == "tail" and region.is_pre_edge else region.features[-1].energy_ev
-        if model.rising_edge == "tail" and not region.is_pre_edge:
-            first_centre = region.window[1] + width
+        first_centre = high if model.rising_edge == "tail" else region.features[-1].energy_ev
+        # The line may follow the background below the peaks, but not climb the edge.
+        below = max(2, len(energy) // 5)
+        steepest = 0.1 * size / (high - low) + abs(np.polyfit(energy[:below] - low, mu[:below], 1)[0])
         widest = (WIDEST_PRE_EDGE if region.is_pre_edge else WIDEST_LINE) * width
         peak = [(0.0, 1.5 * size), region.window, (NARROWEST * width, widest)]
         bounds = [
             (mu.min() - size, mu.min() + size),
-            (-0.5 * size / (high - low), 0.5 * size / (high - low)),
+            (-steepest, steepest),
             (0.0, 2 * size),
             (first_centre, high + 8 * width),
-            (0.7 * width, 8 * width),
+            (0.7 * width, (8 if region.is_pre_edge or model.rising_edge == "tail" else 4) * width),
             (0.0, 1.0),
             self.lorentzian_share,
             *(
                 limits
                 for f in region.neighbours
-                for limits in (peak[0], (f.low_ev, f.high_ev), (0.7 * width, 2 * width))
+                for limits in (peak[0], (f.low_ev, f.high_ev), (0.7 * width, widest))
             ),
             *peak * ((len(guess) - model.first_own) // 3),
         ]
@@ -122,8 +124,9 @@ def _best(fits: Iterable[Solution]) -> Solution:
 
 
 def _pays(fewer: Solution, more: Solution) -> bool:
-    """The Bayesian information criterion, for as many independent points as the residual's correlation leaves."""
-    points, residual = len(more.residual), more.residual
-    correlation = max(0.0, residual[1:] @ residual[:-1] / (more.chi_squared + 1e-300))
-    gain = (fewer.chi_squared - more.chi_squared) / max(1.0, more.misfit) * (1 - correlation) / (1 + correlation)
-    return bool(gain > 3 * np.log(points))
+    """A further peak must pass the Bayesian information criterion, and cut the misfit by a good part.
+
+    The criterion alone would do for pure noise, but a clean scan's residual is smooth, and any peak lessens that.
+    """
+    gain = (fewer.chi_squared - more.chi_squared) / max(1.0, more.misfit)
+    return bool(gain > 3 * np.log(len(more.residual)) and more.misfit < WORTHWHILE * fewer.misfit)

@@ -111,11 +111,12 @@ def find_region(measurement: Measurement, window: Range | None = None, insist: b
     below_edge = outline.lies_below_edge(group[-1])
     neighbours = outline.neighbours(group[-1], later) if below_edge else []
     parting = [(group[-1].high_ev + f.low_ev) / 2 for f in later[:1]]
-    centres = group[0].low_ev - 0.25 * width, min([group[-1].high_ev + 0.7 * width, *parting])
+    onset = min(outline.onset(group[0]), group[0].low_ev - 0.25 * width)
+    centres = onset, min([group[-1].high_ev + 0.7 * width, *parting])
     if window:
         centres = max(centres[0], low), min(centres[1], high)
     end = outline.end_of_fit([*group, *neighbours][-1], later[len(neighbours) :][:1])
-    span = max(group[0].low_ev - FITTED_BELOW * width, energy[0]), end
+    span = max(onset - FITTED_BELOW * max(width, group[0].energy_ev - onset), energy[0]), end
     centres = centres[0], min(centres[1], end - 0.5 * width)
     return Region(
         energy,
@@ -196,6 +197,13 @@ class _Outline:
             if has_valley or feature.energy_ev - last.energy_ev > LARGEST_GAP * self.width:
                 return features[:count]
         return features
+
+    def onset(self, first: Feature) -> float:
+        """Where the rise to the first feature is half done. On a broad line, that is well below its cap."""
+        start = first.energy_ev - FITTED_BELOW * self.width
+        level = self.between(start, first.energy_ev)
+        last_low = np.flatnonzero(level <= (level.min() + level[-1]) / 2)[-1]
+        return float(np.linspace(start, first.energy_ev, len(level))[last_low])
 
     def neighbours(self, last: Feature, later: list[Feature]) -> list[Feature]:
         """The next feature, if it is near and still below the main edge."""
