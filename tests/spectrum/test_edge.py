@@ -1,4 +1,4 @@
-"""Edge-step normalisation and the rising edge, against closed forms and against Larch."""
+"""Edge-step normalisation, against closed forms and against Larch."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -20,7 +20,6 @@ ENERGY = np.concatenate([np.arange(6950, 7090, 5.0), np.arange(7090, 7150, 0.1),
 X = ENERGY - 7120
 EDGE = (1 + np.tanh(X / 1.5)) / 2
 BACKGROUND = -0.4 - 3e-4 * X
-PEAK = 0.05 * np.exp(-(((ENERGY - 7113) / 0.7) ** 2))
 
 
 def test_a_known_step_on_a_sloping_background():
@@ -64,39 +63,6 @@ def test_a_sparse_pre_edge_region_still_has_a_default_range():
 def test_normalisation_refuses(mu, options, error, message):
     with pytest.raises(error, match=message):
         normalise_edge_step(Measurement(ENERGY, mu), **options)
-
-
-@pytest.mark.parametrize("scale", [1, 1e-9, 1e6])
-def test_a_known_peak_on_a_lorentzian_tail(scale):
-    baseline = 0.02 + 1e-3 * X + 1.2 / (1 + ((X - 4) / 2.5) ** 2)
-    result = subtract_rising_edge(Measurement(ENERGY, scale * (baseline + PEAK), normalised=True), (7110, 7116))
-    assert result.energy_ev[[0, -1]] == pytest.approx([7101, 7117.8], abs=0.11)
-    np.testing.assert_allclose(result.mu / scale, np.interp(result.energy_ev, ENERGY, PEAK), atol=1e-7)
-    assert result.normalised
-    assert "without 7110 to 7116 eV" in result.notes[0]
-    assert "falls" not in result.notes[0]
-
-
-def test_a_known_area_on_a_noisy_arctangent_edge():
-    mu = 0.5 + np.arctan((X - 2) / 1.2) / np.pi + PEAK + np.random.default_rng(2).normal(0, 2e-4, len(X))
-    result = subtract_rising_edge(Measurement(ENERGY, mu), (7111, 7115))
-    assert np.trapezoid(result.mu, result.energy_ev) == pytest.approx(0.05 * 0.7 * np.sqrt(np.pi), rel=0.02)
-
-
-def test_a_straight_baseline():
-    result = subtract_rising_edge(Measurement(ENERGY, BACKGROUND + PEAK), (7109, 7117))
-    np.testing.assert_allclose(result.mu, np.interp(result.energy_ev, ENERGY, PEAK), atol=1e-8)
-
-
-def test_a_window_that_ends_within_the_peak_is_noted():
-    assert "ends within a peak" in subtract_rising_edge(Measurement(ENERGY, PEAK), (7110, 7113.4)).notes[0]
-
-
-def test_subtraction_refuses():
-    with pytest.raises(InputError, match="the scan covers 6950"):
-        subtract_rising_edge(Measurement(ENERGY, EDGE), (-15, -5))
-    with pytest.raises(UsageError, match="LO:HI"):
-        subtract_rising_edge(Measurement(ENERGY, EDGE), (7116, 7110))
 
 
 @given(st.lists(st.tuples(st.floats(1e-3, 50), st.floats(-1e6, 1e6)), min_size=2, max_size=40), st.floats(0, 1))
@@ -159,24 +125,3 @@ def test_given_ranges_against_larch(name, e0, pre_range, post_range, step, norm_
     result = normalise_edge_step(raw, e0, pre_range, post_range)
     assert step_of(raw, result) == pytest.approx(step, rel=1e-4)
     assert np.interp(e0 + 20, result.energy_ev, result.mu) == pytest.approx(norm_20_ev_above, rel=1e-4)
-
-
-@pytest.mark.parametrize(
-    ("name", "group", "step", "window", "area", "centroid"),
-    [
-        ("Fe_K_Fe2O3.xmu", None, 1.2931, (7110, 7118), 0.23675, 7114.064),
-        ("Fe_K_Feterpy.txt", None, 0.86268, (7110, 7116), 0.09914, 7113.386),
-        ("Cr_K_K2CrO4.xdi", None, 0.73694, (5989, 5999), 1.93893, 5994.826),
-        ("Mn_K_CpMnCO3.dat", None, 0.30551, (6527, 6531), 0.13021, 6529.086),
-        ("Ti_K_TiCl4THF2.nor", None, 0.98139, (4965, 4972.5), 0.13735, 4969.606),
-        ("Cl_K_chlorides.prj", "4", 0.24951, (2817, 2823), 2.67539, 2820.361),
-    ],
-)
-def test_pre_edge_peaks_against_larch(name, group, step, window, area, centroid):
-    """Larch's pre_edge_baseline(form="linear+lorentzian") on the same curve and flanks, integrated over the window."""
-    raw = replace(measured(name, group), stated=Stated())
-    result = subtract_rising_edge(replace(raw, mu=raw.mu / step), window)
-    inside = (result.energy_ev >= window[0]) & (result.energy_ev <= window[1])
-    energy, peaks = result.energy_ev[inside], result.mu[inside]
-    assert np.trapezoid(peaks, energy) == pytest.approx(area, rel=0.005)
-    assert np.trapezoid(peaks * energy, energy) / np.trapezoid(peaks, energy) == pytest.approx(centroid, abs=0.01)

@@ -26,6 +26,11 @@ def doubts(region: Region, fit: Solution, errors: Array) -> Iterator[Message]:
     elif region.expects_pre_edge and not region.is_pre_edge:
         cause = f"no pre-edge is resolved below the main edge, so the feature at {centroid:.1f} eV on it was fitted"
         yield Message("no-pre-edge", f"{cause}; give --window if another is meant")
+    elif (
+        not region.window[0] - width / 10 < region.features[0].low_ev
+        or region.features[-1].high_ev > region.window[1] + width / 10
+    ):
+        yield Message("cut-peak", f"the window ends within a peak, which reaches beyond {window}; widen it")
     if not (area_error < LARGEST_AREA_ERROR * area and centroid_error < LARGEST_CENTROID_ERROR * width):
         cause = (
             f"the fit is unstable: with the noise, and other ranges and rising edges, the area varies by "

@@ -112,7 +112,7 @@ class _Fitter:
             *(
                 limits
                 for f in region.neighbours
-                for limits in (peak[0], (f.low_ev, f.high_ev), (0.7 * width, widest))
+                for limits in (peak[0], (f.energy_ev - width / 4, f.energy_ev + width / 4), (0.7 * width, widest))
             ),
             *peak * ((len(guess) - model.first_own) // 3),
         ]

@@ -91,6 +91,7 @@ def find_region(measurement: Measurement, window: Range | None = None, insist: b
     features = find_features(energy, mu, width, noise, smallest * step)
     if window:
         group = _without_faint([feature for feature in features if low < feature.energy_ev < high])
+        group = group[:1] + [feature for feature in group[1:] if feature.high_ev < high]
     else:
         searched = [f for f in features if -SEARCHED_BELOW < (f.energy_ev - high) / width < SEARCHED_ABOVE]
         group = (
@@ -110,7 +111,7 @@ def find_region(measurement: Measurement, window: Range | None = None, insist: b
     later = [f for f in features if f.energy_ev > group[-1].energy_ev and f.height > FAINT * height and f.is_concave]
     below_edge = outline.lies_below_edge(group[-1])
     neighbours = outline.neighbours(group[-1], later) if below_edge else []
-    parting = [(group[-1].high_ev + f.low_ev) / 2 for f in later[:1]]
+    parting = [f.low_ev for f in later[:1]]
     onset = min(outline.onset(group[0]), group[0].low_ev - 0.25 * width)
     centres = onset, min([group[-1].high_ev + 0.7 * width, *parting])
     if window:
