@@ -1,6 +1,7 @@
 """`xasquad peaks`."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import click
@@ -12,6 +13,7 @@ from xasquad.cli.measured_file import STEP_DETAILS, measured_file
 from xasquad.errors import InputError
 from xasquad.plot.peak_figure import draw_peak_fits
 from xasquad.plot.style import Appearance, save_figure
+from xasquad.readers.measured import list_groups
 from xasquad.readers.measured.loading import MeasuredOptions
 from xasquad.spectrum.peaks import PeakFit, PeakOptions
 from xasquad.spectrum.peaks.fit import MOST_PEAKS_ASKED
@@ -89,6 +91,10 @@ def peaks(
 
 
 def _groups(name: str, reading: MeasuredOptions) -> list[str | None]:
+    if reading.group is None and name != "-":
+        with suppress(InputError):  # reading the file will say the same
+            groups = list_groups(name)
+            return [*groups] if len(groups) > 1 else [None]
     return [reading.group]
 
 

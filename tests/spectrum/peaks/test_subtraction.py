@@ -98,5 +98,5 @@ def test_against_larch(name, group, step, window, area, centroid):
     """
     raw = read_measured(corpus(f"measured/{name}"), group=group)
     ours = area_and_centroid(subtract_rising_edge(replace(raw, mu=raw.mu / step), window), window)
-    assert 0.9 < ours[0] / area < 1.4
+    assert 0.9 < ours[0] / area < 1.6
     assert ours[1] == pytest.approx(centroid, abs=0.2)

@@ -41,6 +41,8 @@ def tidied(energy: Array, mu: Array, width: float) -> tuple[Array, Array]:
         glitch = (up * down < 0) & (np.minimum(abs(up), abs(down)) > usual) & (energy[3:-1] - energy[1:-3] < width)
         kept = ~np.pad(glitch, 2)
         energy, mu = energy[kept], mu[kept]
+    if not len(energy):
+        return energy, mu
     _, bins, counts = np.unique((energy - energy[0]) * POINTS_PER_WIDTH // width, False, True, True)
     if counts.max() <= 2:
         return energy, mu
@@ -87,7 +89,7 @@ def _dips(energy: Array, mu: Array, width: float, sigma: float, noise: float, sm
         np.minimum(shape["prominences"], 1.45 * np.maximum(bend[tops], 0) + 0.1 * shape["prominences"]) / per_height
     )
     return [
-        Feature(grid[top], low[index], high[index], heights[index], bend[top] > 0)
+        Feature(float(grid[top]), float(low[index]), float(high[index]), float(heights[index]), bool(bend[top] > 0))
         for index, top in enumerate(tops)
         # Between sparse points the corners of the interpolation would pass for peaks, as would the scan's end.
         if spacing[top] < max(3 * sigma, 0.7 * width) and grid[0] + 3 * sigma < grid[top] < grid[-1] - 3 * sigma

@@ -93,7 +93,7 @@ class PeakFit:
         """The model, in phrases."""
         share, count = self.solution.values[PEAK_SHARE], len(self.peaks)
         shape = {0.0: "Gaussian", 1.0: "Lorentzian"}.get(share, f"pseudo-Voigt ({100 * share:.0f} % Lorentzian)")
-        more = " with one more peak" * self.solution.model.neighbours
+        more = " with nearby structure" * bool(self.solution.model.neighbours)
         return [
             f"{count} {shape} peak{'s' * (count > 1)} in {span(np.array(self.window))}",
             f"on a line and {EDGE_WORDS[self.rising_edge]}{more}",
@@ -139,15 +139,15 @@ def _region(measurement: Measurement, options: PeakOptions) -> Region:
     for ends in filter(None, (window, options.baseline_range)):
         if not ((energy > ends[0]) & (energy < ends[1])).any():
             raise measurement.error(f"no point lies in {span(np.array(ends))}; {covered}")
-    region = find_region(measurement, window or options.baseline_range, insist=window is not None)
-    if region is None:
+    region = find_region(measurement, window or options.baseline_range)
+    if region is None or not (region.is_seen or window):
         raise measurement.error("no peak or shoulder stands out of the noise at the edge; give --window around it")
     if options.baseline_range:
         low, high = max(options.baseline_range[0], region.energy_ev[0]), options.baseline_range[1]
         if not low < region.features[0].energy_ev <= region.features[-1].energy_ev < high:
             raise measurement.error(f"--baseline-range must reach beyond the peaks in {span(np.array(region.window))}")
         region = region.fitted_over(low, min(high, region.energy_ev[-1]))
-    points = np.count_nonzero((region.energy_ev >= region.span[0]) & (region.energy_ev <= region.span[1]))
+    points = len(region.points(region.span)[0])
     if points < (needed := FEWEST_POINTS + 3 * ((options.peaks or 1) - 1)):
         cause = f"a fit of the peaks needs {needed} points from {span(np.array(region.span))}, and there are {points}"
         raise measurement.error(f"{cause}; give {'fewer --peaks' if options.peaks else 'a finer scan'} ({covered})")

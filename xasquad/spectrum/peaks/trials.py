@@ -44,6 +44,10 @@ class _Fitter:
     region: Region
     lorentzian_share: Range
 
+    @property
+    def widest(self) -> float:
+        return (WIDEST_PRE_EDGE if self.region.is_pre_edge else WIDEST_LINE) * self.region.line_width
+
     def with_best_count(self, count: int | None) -> list[list[Solution]]:
         """Peaks are added one by one, up to `count` or while they pay. A second group has the first that did not."""
         most = count or max(
@@ -55,7 +59,7 @@ class _Fitter:
         fits = [self._first_fit(model, np.ravel(peaks)) for model in models]
         while fits[0].count < most:
             more = [self._with_another_peak(fit) for fit in fits]
-            if count is None and not _pays(_best(fits), _best(more)):
+            if count is None and not _pays(_best(fits), _best(more), self.widest):
                 return [fits, more]
             fits = more
         return [fits]
@@ -85,8 +89,7 @@ class _Fitter:
 
     def _points(self, span: Range) -> tuple[Array, Array, Array]:
         """Energy, absorption, and the misfit that each point tolerates."""
-        inside = (self.region.energy_ev >= span[0]) & (self.region.energy_ev <= span[1])
-        energy, mu = self.region.energy_ev[inside], self.region.mu[inside]
+        energy, mu = self.region.points(span)
         level = np.maximum(mu - mu.min(), self.region.height)
         return energy, mu, np.hypot(self.region.noise, SHAPE_TOLERANCE * level)
 
@@ -99,8 +102,7 @@ class _Fitter:
         # The line may follow the background below the peaks, but not climb the edge.
         below = max(2, len(energy) // 5)
         steepest = 0.1 * size / (high - low) + abs(np.polyfit(energy[:below] - low, mu[:below], 1)[0])
-        widest = (WIDEST_PRE_EDGE if region.is_pre_edge else WIDEST_LINE) * width
-        peak = [(0.0, 1.5 * size), region.window, (NARROWEST * width, widest)]
+        peak = [(0.0, 1.5 * size), region.window, (NARROWEST * width, self.widest)]
         bounds = [
             (mu.min() - size, mu.min() + size),
             (-steepest, steepest),
@@ -112,7 +114,7 @@ class _Fitter:
             *(
                 limits
                 for f in region.neighbours
-                for limits in (peak[0], (f.energy_ev - width / 4, f.energy_ev + width / 4), (0.7 * width, widest))
+                for limits in (peak[0], (f.energy_ev - width / 4, f.energy_ev + width / 4), (0.7 * width, self.widest))
             ),
             *peak * ((len(guess) - model.first_own) // 3),
         ]
@@ -123,10 +125,13 @@ def _best(fits: Iterable[Solution]) -> Solution:
     return min(fits, key=lambda fit: fit.chi_squared)
 
 
-def _pays(fewer: Solution, more: Solution) -> bool:
+def _pays(fewer: Solution, more: Solution, widest: float) -> bool:
     """A further peak must pass the Bayesian information criterion, and cut the misfit by a good part.
 
     The criterion alone would do for pure noise, but a clean scan's residual is smooth, and any peak lessens that.
+    Less is asked where a peak has grown as wide as it may, since that one stands for two.
     """
     gain = (fewer.chi_squared - more.chi_squared) / max(1.0, more.misfit)
+    if fewer.summary[:-1, 2].max() > 0.95 * widest > more.summary[:-1, 2].max():
+        return more.misfit < fewer.misfit and gain > np.log(len(more.residual))
     return bool(gain > 3 * np.log(len(more.residual)) and more.misfit < WORTHWHILE * fewer.misfit)
