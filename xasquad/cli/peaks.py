@@ -8,6 +8,7 @@ import click
 
 from xasquad.api.peaks import fit_file
 from xasquad.cli import figures, options, params
+from xasquad.cli.command import Command
 from xasquad.cli.console import Console, NothingToWriteError, reporting
 from xasquad.cli.measured_file import STEP_DETAILS, measured_file
 from xasquad.errors import InputError
@@ -45,7 +46,7 @@ EDGE_STEP = click.option(
 )
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("files", nargs=-1, required=True, type=click.Path(), metavar="MEASURED...")
 @peak_options
 @measured_file(EDGE_STEP, *STEP_DETAILS)

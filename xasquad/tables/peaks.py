@@ -1,6 +1,7 @@
 """The table that `peaks` writes."""
 
 from dataclasses import fields
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -15,11 +16,11 @@ PEAK_UNITS = "areas in edge steps × eV; widths are FWHM; errors are one standar
 
 
 def peak_block(fit: PeakFit) -> dict[str, Column]:
-    """A row for each peak, and the row `total`."""
+    """A row for each peak, lettered as is the custom, and the row `total`."""
     rows = (*fit.peaks, fit.total)
     return {
         "source": fit.source,
-        "peak": [*map(str, range(1, len(rows))), "total"],
+        "peak": [*ascii_uppercase[: len(fit.peaks)], "total"],
         **{column.name: np.array([getattr(row, column.name) for row in rows], float) for column in fields(Peak)},
         "warnings": "+".join(dict.fromkeys(warning.code for warning in fit.warnings)),
     }
