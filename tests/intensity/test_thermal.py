@@ -49,6 +49,15 @@ def test_weights_that_cannot_be_undone_are_refused(tmp_path):
     assert "`compute`" in refusal("spectrum", "--combine", "boltzmann", "--temperature", 4, stdin=rows, status=2)
 
 
+def test_a_temperature_that_cannot_act_does_not_pass_in_silence():
+    one_state = replace(two_levels(), initial_states=None)
+    result = xasquad.compute(one_state, temperature=4)
+    assert_allclose(result.f, [0.2, 0.5])
+    assert "unused-option" in [text.code for text in result.warnings]
+    with pytest.raises(xasquad.MissingDataError, match="--temperature cannot act"):
+        xasquad.compute(replace(one_state, spin_orbit=True), temperature=4)
+
+
 def test_initial_states_without_rows_are_warned_of():
     lower_only = two_levels(of_rows=(1, 1))
     (warning,) = [text for text in xasquad.compute(lower_only).warnings if text.code == "missing-population"]

@@ -11,6 +11,7 @@ import pytest
 from running import table
 from support import ROOT, SAMPLES
 
+import xasquad
 from xasquad.cli.main import COMMANDS, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -47,10 +48,15 @@ def test_commands_run_and_write_their_files(clone, page):
         assert float(re.search(r"shift \+([\d.]+) eV, scale", result.stderr)[1]) == pytest.approx(181.3, abs=0.05)
 
 
-@pytest.mark.parametrize(("page", "saved"), [("docs/commands.md", "tif4.json"), ("docs/programs.md", "hcl.json")])
+@pytest.mark.parametrize(("page", "saved"), [("docs/python.md", "tif4.json"), ("docs/programs.md", "hcl.json")])
 def test_python_examples(clone, page, saved):
     subprocess.run([sys.executable, "-c", *blocks(page, "python")], cwd=clone, check=True, capture_output=True)
     assert table("compute", clone / saved)["level"] == ["second-order"] * 5
+
+
+def test_every_public_name_is_documented():
+    named = set(re.findall(r"`(\w+)[`(]", (ROOT / "docs/python.md").read_text("utf-8")))
+    assert set(xasquad.__all__) - named == {"__version__"}
 
 
 def test_links_lead_somewhere():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from xasquad.errors import MissingDataError, UsageError
+from xasquad.errors import MissingDataError
 from xasquad.messages import Message
 from xasquad.moments.store import MomentStore
 from xasquad.units import EV_PER_HARTREE, Array
@@ -30,12 +30,7 @@ def thermal_weights(store: MomentStore, temperature: float | None) -> ThermalWei
     """At `temperature` in K, or else at the program's own."""
     initial = store.initial_states
     if initial is None:
-        if temperature is not None:
-            raise UsageError(
-                f"{store.name}: the files give no thermally populated initial states for --temperature to act on; "
-                "leave it out, or weight several runs with --combine boltzmann"
-            )
-        return ThermalWeights()
+        return ThermalWeights(warnings=() if temperature is None else (_without_initial_states(store),))
     if temperature is None:
         temperature = initial.temperature
     elif initial.weights_fixed and abs(temperature - initial.temperature) > SAME_TEMPERATURE_K:
@@ -60,3 +55,12 @@ def thermal_weights(store: MomentStore, temperature: float | None) -> ThermalWei
         notes.append(Message("populations", text))
     columns = dict(zip(THERMAL_COLUMNS, (initial.of_rows, energy_ev, weight), strict=True))
     return ThermalWeights(1.0 if initial.weights_fixed else weight, temperature, columns, tuple(warnings), tuple(notes))
+
+
+def _without_initial_states(store: MomentStore) -> Message:
+    """The warning for a run from one ground state. Spin-orbit strengths may hold populations that are not stated."""
+    if store.spin_orbit:
+        cause = "the files do not say which initial states the spin-orbit rows start from"
+        raise MissingDataError(store.name, f"{cause}, so --temperature cannot act; leave it out")
+    text = "--temperature was not used: all rows start from one state; it weights several runs with --combine boltzmann"
+    return Message("unused-option", text)
