@@ -16,7 +16,7 @@ from xasquad.intensity.levels import ORIGIN_DEPENDENT, candidates, dipole_streng
 from xasquad.intensity.thermal import thermal_weights
 from xasquad.intensity.transitions import SHARED_HOLE, Transitions
 from xasquad.messages import Message, Progress
-from xasquad.moments.absorber import Absorber, find_absorber, one_atom, own_atoms
+from xasquad.moments.absorber import Absorber, find_absorber, holes_without_geometry, one_atom, own_atoms
 from xasquad.moments.edges import core_edges
 from xasquad.moments.store import FORMS, LEVELS, POPULATIONS, MomentStore, Strengths
 from xasquad.moments.tensors import Tensors, displaced
@@ -238,13 +238,15 @@ class Calculator:
 
     def _holes(self) -> tuple[str, ...] | None:
         atoms, states = self.store.atoms, self.store.states
-        if atoms is not None and states.hole_atoms is not None:
+        if atoms is None:
+            return holes_without_geometry(states)
+        if states.hole_atoms is not None:
             shared = np.zeros(len(states), dtype=bool) if states.hole_spread is None else states.hole_spread > 0
             return tuple(
                 atoms.name(atom) + SHARED_HOLE * is_shared if atom >= 0 else ""
                 for atom, is_shared in zip(states.hole_atoms.tolist(), shared.tolist(), strict=True)
             )
-        if atoms is not None and len(self.absorber.atoms) == 1:
+        if len(self.absorber.atoms) == 1:
             return (atoms.name(self.absorber.atoms[0]),) * len(states)
         return None
 

@@ -8,7 +8,7 @@ import numpy as np
 from xasquad.errors import InputError, MissingDataError
 from xasquad.messages import Message
 from xasquad.moments.edges import core_edges, core_rows, row_edges
-from xasquad.moments.store import Atoms, MomentStore
+from xasquad.moments.store import Atoms, MomentStore, States
 from xasquad.units import Array
 
 LISTED_ATOMS = 6
@@ -61,7 +61,7 @@ def of_absorber(store: MomentStore, name: str) -> MomentStore:
     """The rows of that element or atom, as far as their holes are known, with it as the main absorber."""
     atoms, states = store.atoms, store.states
     if atoms is None:
-        raise MissingDataError(store.name, f"the run gives no atoms, so {name!r} cannot be found; leave out --absorber")
+        return _rows_of_named_holes(store, name)
     named = sorted(set(matching_atoms(atoms, name, store.name)) & set(atoms.with_core()))
     if not named:
         cause = f"{name} has no core electrons in this run: it is a ghost, an embedding centre or has a core potential"
@@ -87,12 +87,40 @@ def of_absorber(store: MomentStore, name: str) -> MomentStore:
         text = f"{cause}, so the rows are those of all {symbol} absorbers, and {name} only sets the origin"
         store = store.with_warning(Message("shared-holes", f"{text}; localise the holes, or run one atom at a time"))
         holders += others
-    if foreign.all():
+    return replace(_only_rows(store, ~foreign, name), absorbers=tuple(holders))
+
+
+def _only_rows(store: MomentStore, own: Array, name: str) -> MomentStore:
+    if not own.any():
         raise MissingDataError(store.name, f"no row has its core hole on {name}; `compute` lists each row's hole")
-    if foreign.any():
-        kept = f"{np.count_nonzero(~foreign)} of {len(states)} rows are kept: those with their core hole on {name}"
-        store = store.select(np.flatnonzero(~foreign)).with_note(Message("rows-of-absorber", kept))
-    return replace(store, absorbers=tuple(holders))
+    if own.all():
+        return store
+    kept = f"{np.count_nonzero(own)} of {len(own)} rows are kept: those with their core hole on {name}"
+    return store.select(np.flatnonzero(own)).with_note(Message("rows-of-absorber", kept))
+
+
+def holes_without_geometry(states: States) -> tuple[str, ...] | None:
+    """Each row's atom, like `O3`, from its number and its edge. Just `3` where the edge is not known."""
+    if states.hole_atoms is None or states.hole_atoms.min() < 0:
+        return None
+    symbols = [edge.rpartition("-")[0] for edge in states.edges or [""] * len(states)]
+    return tuple(f"{symbol}{atom + 1}" for symbol, atom in zip(symbols, states.hole_atoms.tolist(), strict=True))
+
+
+def _rows_of_named_holes(store: MomentStore, name: str) -> MomentStore:
+    holes = holes_without_geometry(store.states)
+    if holes is None:
+        raise MissingDataError(store.name, f"the run gives no atoms, so {name!r} cannot be found; leave out --absorber")
+    symbol, number = _symbol_and_number(name)
+    parts = map(_symbol_and_number, holes)
+    own = [bool(symbol or number) and (not symbol or s in (symbol, "")) and number in (n, 0) for s, n in parts]
+    return _only_rows(store, np.array(own), name)
+
+
+def _symbol_and_number(name: str) -> tuple[str, int]:
+    """`("cl", 2)` for `Cl2`. What is not given is empty, or 0."""
+    parts = re.fullmatch(r"([A-Za-z]{0,2})(?:0*([1-9][0-9]{0,8}))?", name.strip())
+    return (parts[1].lower(), int(parts[2] or 0)) if parts else ("", 0)
 
 
 def own_atoms(store: MomentStore) -> Array | None:
@@ -107,14 +135,13 @@ def matching_atoms(atoms: Atoms | None, name: str, run: str) -> list[int]:
     """The indices that `Fe`, `Cl2` or `2` stands for. Numbers count all atoms from 1."""
     if atoms is None:
         raise MissingDataError(run, f"the run gives no atoms, so {name!r} cannot be found; give X,Y,Z")
-    parts = re.fullmatch(r"([A-Za-z]{0,2})([0-9]{0,9})", name.strip())
-    symbol, number = parts.groups() if parts else ("", "")
+    symbol, number = _symbol_and_number(name)
     found = [
         index
         for index in range(len(atoms))
         if (symbol or number)
-        and (not symbol or atoms.symbol(index).lower() == symbol.lower())
-        and (not number or index + 1 == int(number))
+        and (not symbol or atoms.symbol(index).lower() == symbol)
+        and (not number or index + 1 == number)
     ]
     if not found:
         listed = ", ".join(atoms.name(index) for index in range(min(len(atoms), 30)))

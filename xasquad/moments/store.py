@@ -74,7 +74,8 @@ class States:
     """The transitions of a run, with energies in hartree.
 
     `numbers` are unique, and 1..n unless given. Tensors and strengths describe one component of a state; the
-    calculator multiplies by `degeneracy`. `hole_atoms` counts from 0, and is −1 where it is not known.
+    calculator multiplies by `degeneracy`. `hole_atoms` counts from 0, and is −1 where it is not known;
+    it may be given for a run without a geometry.
     `hole_spread` is the distance (bohr) from there to the farthest atom that shares the hole. `edges` are like
     `Fe-K`, and empty where they are not known.
     """
@@ -233,7 +234,7 @@ class MomentStore:
             if length != len(self.states):
                 raise ValueError(f"{name}: {length} rows for {len(self.states)} states")
         atom_count = len(self.atoms) if self.atoms else 0
-        holes = [] if self.states.hole_atoms is None else self.states.hole_atoms.tolist()
+        holes = [] if self.states.hole_atoms is None or not self.atoms else self.states.hole_atoms.tolist()
         if any(not 0 <= atom < atom_count for atom in (*self.absorbers, *set(holes) - {-1})):
             raise ValueError("an absorber is not among the atoms")
 

@@ -14,13 +14,15 @@ HEAD_BYTES = 2**15
 
 
 class Format(NamedTuple):
-    """Text formats are known by any one of `marks`, binary ones by a pattern for their first bytes."""
+    """Text formats are known by any one of `marks`, or by a pattern for their `opening`; binary ones by `magic`."""
 
     module: str
     marks: tuple[bytes, ...] = ()
     magic: bytes | None = None
+    opening: bytes | None = None
 
 
+_CP2K_SPECTRUM = rb"\s*((Absorption|Emission) spectrum for atom +\d+, index|Iteration Step +\d+ *\n)"
 FORMATS = (
     Format("store", (b'"xasquad-store"',)),
     Format("orca", (b"* O   R   C   A *", b"  Program Version ")),
@@ -38,18 +40,17 @@ FORMATS = (
     ),
     Format("turbomole", (b"TURBOMOLE GmbH", b": TURBOMOLE ")),
     Format("dirac", (b"Release DIRAC", b"DIRAC master", b"DIRAC pam run", b"DIRAC serial starts")),
-    Format("cp2k", (b"CP2K| version string", b"XAS TDP ")),
+    Format("cp2k", (b"CP2K| version string", b"XAS TDP "), opening=_CP2K_SPECTRUM),
     Format("molden", (b"[Molden Format]", b"[MOLDEN FORMAT]", b"[molden format]")),
 )
 
 
 def recognise(source: Source, whole_file: bool = True) -> str | None:
     """The reader's module under `xasquad.readers`. The mark that comes first in the file decides."""
-    if source.is_binary:
-        head = source.read(0, 64)
-        for entry in FORMATS:
-            if entry.magic and re.match(entry.magic, head, re.DOTALL):
-                return entry.module
+    head, is_binary = source.read(0, 64), source.is_binary
+    for entry in FORMATS:
+        if (pattern := entry.magic if is_binary else entry.opening) and re.match(pattern, head, re.DOTALL):
+            return entry.module
     for end in (HEAD_BYTES, 64 * HEAD_BYTES) if whole_file else (HEAD_BYTES,):
         first = None
         for entry in FORMATS:
