@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from run_checks import assert_read_or_refused, content, damaged
-from support import DATA, SAMPLES
+from support import DATA, SAMPLES, field
 
 import xasquad
 from xasquad.errors import InputError, MissingDataError
 from xasquad.integrals.recompute import with_all_tensors
 from xasquad.moments import terms
 from xasquad.readers.common import UNFINISHED
-from xasquad.readers.cp2k import FAULTY_VELOCITY, UNKNOWN_FORM
+from xasquad.readers.cp2k.response import FAULTY_VELOCITY, UNKNOWN_FORM
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE
 
 H2S = SAMPLES / "h2s_cp2k" / "h2s_xastdp.out"
@@ -116,6 +116,25 @@ def test_two_absorbers():
     assert "O1 1s, O3 1s" in store.notes[0]
 
 
+@pytest.mark.parametrize("printed", [False, True])
+def test_an_absorber_selects_its_rows_with_or_without_a_geometry(printed):
+    store = xasquad.read(RUNS / "two_atoms.spectrum", absorber="O1", printed=printed)
+    result = xasquad.compute(store, level="dipole")
+    assert (store.atoms is None, result.holes) == (printed, ("O1",) * 3)
+    assert result.f.sum() == pytest.approx(0.0679, abs=1e-4)
+
+
+def test_x_y_and_z_columns_from_the_field():
+    store = xasquad.read(field("cp2k/LR.out.xz"), job=1)
+    isotropic, x, y, z = (
+        xasquad.compute(store, **beam).f for beam in ({}, *({"k": k, "polarization": e} for k, e in ("zx", "zy", "xz")))
+    )
+    assert (x[0], y[0], z[2]) == pytest.approx((3 * 0.020584, 3 * 0.023433, 3 * 0.000833))
+    np.testing.assert_allclose((x + y + z) / 3, isotropic, atol=2e-6)
+    with pytest.raises(MissingDataError, match="do not settle other directions"):
+        xasquad.compute(store, k="z", polarization="1,1,0")
+
+
 def test_a_spectrum_file_uses_the_output_beside_it():
     store = xasquad.read(RUNS / "two_atoms.spectrum")
     assert (store.strengths[0].form, store.absorbers, store.warnings) == ("length", (0, 2), ())
@@ -163,7 +182,7 @@ def test_described_component_columns_are_no_quadrupole(tmp_path):
     lines = spectrum("length").splitlines()
     lines[4] = lines[4].replace("fosc quadrupole (a.u.)", "x-component   y-component   z-component")
     lines[5:8] = [line + "      0.001000      0.002000" for line in lines[5:8]]
-    (dipole,) = xasquad.read(pair(tmp_path, output("length"), "\n".join(lines) + "\n")).strengths
+    dipole, *_ = xasquad.read(pair(tmp_path, output("length"), "\n".join(lines) + "\n")).strengths
     assert dipole.f.tolist() == [0.003687, 0.002571, 0.006983]
 
 
@@ -183,7 +202,7 @@ def test_bad_spectra_are_refused_with_the_cause(change, message, tmp_path):
         xasquad.read(pair(tmp_path, output("length"), change(spectrum("length"))))
 
 
-@pytest.mark.parametrize(("end", "message"), [("Starting TDDFPT", "no excited states"), ("First sing", "job stopped")])
+@pytest.mark.parametrize(("end", "message"), [("Starting TDDFPT", "not finish"), ("First sing", "job stopped")])
 def test_outputs_without_states(end, message, tmp_path):
     with pytest.raises(InputError, match=message):
         xasquad.read(pair(tmp_path, output("length").partition(end)[0], spectrum("length")))

@@ -87,8 +87,12 @@ def row_edges(store: MomentStore) -> RowEdges:
     core &= (names != VALENCE) & (names != GROUND)
     rivals: list[str] = []
     below = stated[0] if len(stated) == 1 else ""
-    # All emission lines fill one hole, and end at its edge.
-    bands = _bands(energy_ev, np.flatnonzero(core), np.inf if store.emission else EDGE_GAP)
+    if store.emission:  # the lines that fill one hole end at its edge
+        holes = np.zeros(len(core)) if store.states.hole_atoms is None else store.states.hole_atoms
+        rows = (np.flatnonzero(core & (holes == atom)) for atom in np.unique(holes))
+        bands = [band for own in rows for band in _bands(energy_ev, own, np.inf)]
+    else:
+        bands = _bands(energy_ev, np.flatnonzero(core), EDGE_GAP)
     for band in bands:
         unnamed = band[names[band] == ""]
         fits = core_edges(tuple(names[band])) or _fitting_edges(store, band, energy_ev[band[-store.emission]])

@@ -138,15 +138,15 @@ def _store(blocks: Sequence[Block], files: tuple[str, ...], step: Step | None, n
     electrons = np.abs(occupation) if emission else np.full(len(energy), 1.0 if open_shell else 2.0)
     strengths, tensors = _intensities(blocks, energy, electrons)
     holes = np.repeat([(block.atom or 0) - 1 for block in blocks], [len(block.energy) for block in blocks])
-    atoms = step and step.atoms()
+    atoms = step.atoms() if step else None
     store = MomentStore(
-        Provenance("CP2K", step and step.version, "transition potential", files),
+        Provenance("CP2K", step.version if step else None, "transition potential", files),
         States(energy, labels=tuple(label for block in blocks for label in _labels(block)), hole_atoms=holes),
         atoms,
         tensors,
         strengths,
         absorbers=tuple(dict.fromkeys(holes[holes >= 0].tolist())) if atoms else (),
-        ground_energy=step and step.ground_energy(),
+        ground_energy=step.ground_energy() if step else None,
         emission=emission,
         warnings=() if step is None else tuple(_step_warnings(step)),
         notes=notes,

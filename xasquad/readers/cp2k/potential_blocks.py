@@ -77,6 +77,8 @@ def _row(spectrum: Source, offset: int, line: str, width: int) -> list[float]:
 
 def _block(spectrum: Source, offset: int, heading: re.Match[str], rows: list[list[float]]) -> Block:
     table = np.array(rows).reshape(len(rows), 7 if heading[1] else 6)
+    atom: int | None
+    core: int | None
     if heading[1]:
         emission, atom, core = heading[1] == "Emission", int(heading[2]), int(heading[3])
         # For emission the heading counts the orbitals below the hole too.
