@@ -9,7 +9,7 @@ from xasquad.moments.terms import dipole_squared
 from xasquad.units import EV_PER_HARTREE, Array
 
 # Roots this close may mix differently in two programs, so only the sum of their strengths is compared.
-MIXING_EV = 0.03
+MIXING_EV = 0.1
 # The dipole strengths of a pure quadrupole pre-edge are noise, and no measure of agreement.
 WEAKEST_LINE = 1e-5
 

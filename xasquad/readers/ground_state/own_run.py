@@ -64,7 +64,10 @@ def reproduce(reference: Reference, run: Run, method: Method, progress: Progress
         rows = np.arange(max(count, np.searchsorted(states.states.energy * EV_PER_HARTREE, highest + CLOSE.energy_ev)))
         if can_leak(reference, len(rows)):
             as_printed = leaking_states(reference, method, run.roots.windows, leaks_from, states.select(rows))
-        found = agreement(printed, as_printed) if as_printed else found
+        if as_printed:
+            # What leaks in has large length dipoles, so those are off by per cents at the usual convergence.
+            velocity = tuple(column for column in printed.strengths if column.form == "velocity")
+            found = agreement(replace(printed, strengths=velocity or printed.strengths), as_printed)
     result = Reproduction(problem, states, as_printed)
     if found.within(CLOSE):
         return replace(result, notes=(Message("roots-agree", f"its {count} printed roots are reproduced to {found}"),))
