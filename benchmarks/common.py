@@ -41,7 +41,7 @@ def report(what, value, target=""):
     print(f"{what:<66}{value:>12}   {target and 'target: ' + target}", flush=True)
 
 
-def large_k_edge(states=200, core_window=True):
+def large_k_edge(states=200, core_window=True, waters=22):
     """A PySCF TDA object for the Fe K-edge of Fe(2+) in 22 waters, def2-TZVP: 991 basis functions.
 
     The orbitals diagonalise the superposition of atomic potentials, so the 1s has the tails that a real one has on
@@ -57,7 +57,7 @@ def large_k_edge(states=200, core_window=True):
         [2.1 * v for v in axes] + [4.0 * v for v in corners] + [5.0 * v for v in axes] + [6.8 * v for v in corners[:2]]
     )
     atoms = [("Fe", np.zeros(3))]
-    for oxygen in oxygens:
+    for oxygen in oxygens[:waters]:
         outward = oxygen / np.linalg.norm(oxygen)
         across = np.cross(outward, random.normal(size=3))
         across /= np.linalg.norm(across)

@@ -10,6 +10,7 @@ from xasquad.units import Array
 
 # Energies are off by about 10 eV times its square. It is 0.02 for lithium, 0.003 for carbon, and less from there.
 LARGEST_REMAINDER = 0.07
+EXPONENT_RATIO = 1.8  # between the Gaussians of the hole's charge, whose potential is then right to 1e-5 hartree
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,24 @@ class CoreHole:
 
     def radial(self, radii: Array) -> Array:
         return np.asarray(np.exp(-np.outer(radii**2, self.exponents)) @ self.contraction[0])
+
+    def charge(self) -> tuple[Array, Array]:
+        """Its density as a few Gaussians, where the square has hundreds: exponents, and charges (spins, exponents).
+
+        They have the same total charge, and the least Coulomb energy of the difference.
+        """
+        sums = np.add.outer(self.exponents, self.exponents).ravel()
+        products = np.einsum("sk,sl->kls", self.contraction, self.contraction).reshape(len(sums), -1)
+        charges = products * np.sqrt(np.pi) / 4 * sums[:, None] ** -1.5
+        count = 1 + int(np.ceil(np.log(sums.max() / sums.min()) / np.log(EXPONENT_RATIO)))
+        few = np.geomspace(sums.min(), sums.max(), count)
+
+        def repulsion(others: Array) -> Array:
+            return np.asarray(np.add.outer(1 / few, 1 / others) ** -0.5)
+
+        constrained = np.block([[repulsion(few), np.ones((count, 1))], [np.ones((1, count)), np.zeros((1, 1))]])
+        solution = np.linalg.solve(constrained, np.vstack([repulsion(sums) @ charges, charges.sum(axis=0)]))
+        return few, solution[:-1].T
 
 
 def core_hole(reference: Reference, atom: int, orbitals: Array) -> CoreHole:

@@ -1,13 +1,13 @@
 """The two-electron integrals that have a core hole on two of their four indices.
 
-With the hole as one more shell, they are N² integrals of libcint, where a Fock matrix takes N⁴.
+With the hole and its charge as two more shells, they are N² integrals of libcint, where a Fock matrix takes N⁴.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from xasquad.integrals.libcint import ShellTable, pyscf_gto
+from xasquad.integrals.libcint import ShellTable, monomial_factor, pyscf_gto
 from xasquad.response.core_hole import CoreHole
 from xasquad.response.quadrature import molecule
 from xasquad.units import Array
@@ -21,19 +21,22 @@ class HoleIntegrals:
     def __init__(self, table: ShellTable, holes: Sequence[CoreHole], omega: float) -> None:
         mol = molecule(table, omega)
         atm, bas, env = mol._atm, mol._bas, mol._env
+        shells = [(hole.atom, hole.exponents, hole.contraction) for hole in holes]
         for hole in holes:
-            spins, primitives = hole.contraction.shape
-            row = [hole.atom, 0, primitives, spins, 0, len(env), len(env) + primitives, 0]
+            exponents, charges = hole.charge()
+            shells.append((hole.atom, exponents, charges * (exponents / np.pi) ** 1.5 / monomial_factor(0)))
+        for atom, exponents, contraction in shells:
+            row = [atom, 0, len(exponents), len(contraction), 0, len(env), len(env) + len(exponents), 0]
             bas = np.vstack([bas, np.array(row, dtype=np.int32)])
-            env = np.concatenate([env, hole.exponents, hole.contraction.ravel()])
+            env = np.concatenate([env, exponents, contraction.ravel()])
         self._table, self._shells, self._spins = table, len(table.momenta), len(holes[0].contraction)
-        self._arguments = ("int2e_cart" if table.cartesian else "int2e_sph", atm, bas, env)
-        self._library = pyscf_gto().moleintor
+        self._holes, self._kind = len(holes), "_cart" if table.cartesian else "_sph"
+        self._arrays, self._library = (atm, bas, env), pyscf_gto().moleintor
         self._optimiser = self._library.make_cintopt(atm, bas, env, "int2e")
 
-    def _block(self, *ranges: tuple[int, int], symmetry: str = "s1") -> Array:
+    def _block(self, *ranges: tuple[int, int]) -> Array:
         shells = tuple(end for pair in ranges for end in pair)
-        return np.asarray(self._library.getints4c(*self._arguments, shells, aosym=symmetry, cintopt=self._optimiser))
+        return np.asarray(self._library.getints4c("int2e" + self._kind, *self._arrays, shells, cintopt=self._optimiser))
 
     def _shell(self, hole: int) -> tuple[int, int]:
         return self._shells + hole, self._shells + hole + 1
@@ -42,9 +45,9 @@ class HoleIntegrals:
         """(ii|pq) as (spins, functions, functions)."""
         from pyscf.lib import unpack_tril
 
-        own, every = self._shell(hole), (0, self._shells)
-        packed = self._block(own, own, every, every, symmetry="s2kl")
-        return np.asarray(unpack_tril(np.einsum("ssx->sx", packed)))
+        shells = (0, self._shells, 0, self._shells, *self._shell(self._holes + hole))
+        packed = self._library.getints3c("int3c2e" + self._kind, *self._arrays, shells, aosym="s2ij")
+        return np.asarray(unpack_tril(packed.T))
 
     def exchange(self, left: int, right: int) -> Array:
         """(ip|jq) as (spins, functions, spins, functions)."""

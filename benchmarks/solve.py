@@ -1,0 +1,109 @@
+"""`--solve`, against one SCF cycle, core-spec-pyscf's direct diagonalisation and PySCF's iterative solver.
+
+All times are CPU times of one thread, within this process. xasquad's include its checks and all tensors.
+The peer is timed if it is installed: pip install core-spec-pyscf
+"""
+
+import argparse
+import contextlib
+import os
+import resource
+import time
+from unittest import mock
+
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import numpy as np
+from common import large_k_edge, report
+from pyscf import gto
+
+import xasquad
+from xasquad.response import fit
+from xasquad.units import EV_PER_HARTREE
+
+XC = "b3lyp"
+WATERS = (6, 10, 14, 22)
+ITERATIVE_STATES = 50
+QUICK_RATIO = 150
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+def cpu_seconds(work):
+    start = time.process_time()
+    result = work()
+    return time.process_time() - start, result
+
+
+def against_scf_cycle():
+    """Fe(2+) in more and more waters. The orbitals are no SCF's, so the functional's check is run but not heeded."""
+    sizes, times = [], []
+    with mock.patch.object(fit, "TOLERANCE_EV", np.inf):
+        xasquad.solve(large_k_edge(1, waters=1)._scf, "Fe", xc=XC)  # imports
+        for waters in WATERS:
+            model = large_k_edge(1, waters=waters)._scf
+            ours, store = cpu_seconds(lambda model=model: xasquad.solve(model, "Fe", xc=XC))
+            report(f"Fe K-edge, {model.mol.nao} functions, {len(store.states)} states (s)", f"{ours:.2f}")
+            sizes.append(model.mol.nao)
+            times.append(ours)
+        report("power of the size with which the time grows", f"{np.polyfit(np.log(sizes), np.log(times), 1)[0]:.1f}")
+        oxygens, store = cpu_seconds(lambda: xasquad.solve(model, "O", xc=XC))
+        report(f"O K-edge of all {WATERS[-1]} waters, {len(store.states)} states (s)", f"{oxygens:.2f}")
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    report("peak memory of the process, set-up included (MB)", f"{memory:.0f}", "2048")
+    scf = model.mol.RKS(xc=XC)
+    density = model.make_rdm1()
+    scf.grids.build(with_non0tab=True)
+    cycle, _ = cpu_seconds(lambda: scf.get_veff(scf.mol, density))
+    report(f"Fe edge over the Fock matrix of one direct SCF cycle ({cycle:.0f} s)", f"{ours / cycle:.3f}", "1")
+    report("O edge over the same", f"{oxygens / cycle:.3f}", "1")
+
+
+def against_other_solvers(quick):
+    """Chromate, def2-TZVP, full TD-DFT from the Cr 1s. The others run with their default grid and tolerance."""
+    corners = 1.65 / np.sqrt(3) * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
+    atoms = [("Cr", (0, 0, 0)), *(("O", corner) for corner in corners)]
+    scf = gto.M(atom=atoms, basis="def2-tzvp", charge=-2, verbose=0).RKS(xc=XC).run()
+    runs = [cpu_seconds(lambda: xasquad.solve(scf, "Cr", solve_range=1e6)) for _ in range(3)]
+    ours, store = min(runs, key=lambda run: run[0])
+    report(f"chromate, {scf.mol.nao} functions, all {len(store.states)} states (s)", f"{ours:.2f}")
+
+    def compare(name, td, target):
+        theirs, _ = cpu_seconds(td.kernel)
+        report(f"speed-up on {name} ({theirs:.0f} s)", f"{theirs / ours:.0f}", target)
+        difference = np.abs(td.e[:ITERATIVE_STATES] - store.states.energy[:ITERATIVE_STATES]).max() * EV_PER_HARTREE
+        report(f"  largest difference of the lowest {ITERATIVE_STATES} energies (eV)", f"{difference:.4f}")
+
+    try:
+        import pyscf.cvs  # noqa: F401
+    except ImportError:
+        report("speed-up on core-spec-pyscf", "not installed")
+    else:
+        direct = scf.TDDFT().cvs(core_idx=[0], direct_diag=True).set(nstates=len(store.states))
+        compare("core-spec-pyscf", direct, "10")
+
+    iterative = scf.TDDFT().set(frozen=list(range(1, scf.mol.nelectron // 2)), nstates=ITERATIVE_STATES)
+    product, diagonal = iterative.gen_vind(scf)
+    start = time.process_time()
+
+    def timed_product(vectors):
+        if quick and (spent := time.process_time() - start) > QUICK_RATIO * ours:
+            report(f"speed-up on PySCF's solver (stopped at {spent:.0f} s)", f"> {spent / ours:.0f}", "100")
+            raise OutOfTimeError
+        return product(vectors)
+
+    iterative.gen_vind = lambda *_: (timed_product, diagonal)
+    with contextlib.suppress(OutOfTimeError):
+        compare(f"PySCF's solver, {ITERATIVE_STATES} states", iterative, "100")
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--quick", action="store_true", help=f"stop PySCF's solver at {QUICK_RATIO} times xasquad's time")
+parser.add_argument("--only", choices=("size", "solvers"), help="run one half")
+arguments = parser.parse_args()
+if arguments.only != "solvers":
+    against_scf_cycle()
+if arguments.only != "size":
+    against_other_solvers(arguments.quick)
