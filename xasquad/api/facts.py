@@ -10,7 +10,7 @@ from xasquad.files.source import Source
 from xasquad.intensity.calculator import Calculator, Request
 from xasquad.intensity.choice import NEEDS
 from xasquad.moments.store import LEVELS, MomentStore
-from xasquad.readers.dispatch import reported
+from xasquad.readers.dispatch import failures_as_input_errors
 from xasquad.readers.registry import recognise
 from xasquad.units import EV_PER_HARTREE
 
@@ -82,7 +82,7 @@ def describe_measured(
     """
     from xasquad.readers.measured import describe_source
 
-    with Source.open(path) as source, reported(source.name):
+    with Source.open(path) as source, failures_as_input_errors(source.name):
         return describe_source(source, columns, group, unit)
 
 

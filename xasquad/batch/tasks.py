@@ -8,7 +8,7 @@ from xasquad.files.source import Source
 from xasquad.intensity.calculator import Request, calculate
 from xasquad.intensity.transitions import Transitions
 from xasquad.messages import Progress
-from xasquad.readers.dispatch import read_source, reported
+from xasquad.readers.dispatch import failures_as_input_errors, read_source
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.registry import recognise
 
@@ -41,7 +41,7 @@ class Task:
             return InputError(name, f"{cause}; if the file is sound, please report this as a bug")
 
     def transitions(self, name: str, progress: Progress | None = None) -> list[Transitions]:
-        with Source.open(name) as source, reported(source.name):
+        with Source.open(name) as source, failures_as_input_errors(source.name):
             return self._of_source(source, progress)
 
     def _of_source(self, source: Source, progress: Progress | None) -> list[Transitions]:

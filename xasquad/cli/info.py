@@ -17,7 +17,7 @@ from xasquad.cli.console import reporting
 from xasquad.cli.output import Output
 from xasquad.errors import UsageError
 from xasquad.files.source import Source
-from xasquad.readers.dispatch import read_source, reported
+from xasquad.readers.dispatch import failures_as_input_errors, read_source
 from xasquad.readers.measured import describe_source
 from xasquad.readers.measured.contents import MeasuredContents, MeasuredPart
 from xasquad.readers.measured.loading import MeasuredOptions
@@ -52,7 +52,7 @@ def info(file: str, style: str, reading: ReadOptions, measured_file: MeasuredOpt
     """
     with reporting(quiet) as console, Source.open(file) as source:
         if holds_measurement(source):
-            with reported(source.name):
+            with failures_as_input_errors(source.name):
                 found = describe_source(source, measured_file.columns, measured_file.group, measured_file.measured_unit)
             facts = {"file": found.file, "kind": found.kind, "parts": list(map(_part_facts, found.parts))}
             rows = list(_measured_rows(found))

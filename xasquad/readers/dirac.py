@@ -42,7 +42,7 @@ class Excitation:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class GaugeTable:
     """`columns` maps `total`, `0`, `2`, ... to strengths. `beam` is k and the polarization."""
 
     gauge: str
@@ -152,7 +152,7 @@ def _component(label: str) -> Component | None:
     return None
 
 
-def _tensors(source: Source, excitations: list[Excitation], tables: list[Table], origin: Array) -> Tensors | None:
+def _tensors(source: Source, excitations: list[Excitation], tables: list[GaugeTable], origin: Array) -> Tensors | None:
     """Components that vanish by symmetry are not printed, and neither are whole orders that do."""
     known = {(form, len(indices)) for state in excitations for form, indices in state.moments}
     if not known:
@@ -182,7 +182,7 @@ def _tensors(source: Source, excitations: list[Excitation], tables: list[Table],
     return replace(tensors, resolution=resolution) if resolution else None
 
 
-def _tables(source: Source, start: int, end: int, excitations: list[Excitation]) -> Iterator[Table]:
+def _tables(source: Source, start: int, end: int, excitations: list[Excitation]) -> Iterator[GaugeTable]:
     for offset in source.find_all(b"sotropic oscillator strengths (", start, end):
         title = source.line(offset)
         gauge = next((gauge for words, gauge in GAUGES.items() if words in title), None)
@@ -196,7 +196,7 @@ def _tables(source: Source, start: int, end: int, excitations: list[Excitation])
             if k is None or polarization is None:
                 raise source.error("an oriented table states no wave vector or polarization; is it edited?", offset)
             beam = (k, polarization)
-        yield Table(gauge, _columns(source, offset, excitations), beam)
+        yield GaugeTable(gauge, _columns(source, offset, excitations), beam)
 
 
 def _columns(source: Source, start: int, excitations: list[Excitation]) -> dict[str, Array]:
@@ -233,7 +233,7 @@ def _columns(source: Source, start: int, excitations: list[Excitation]) -> dict[
     raise source.error(f"a table of strengths stops after {count} rows; did the job finish?", offset)
 
 
-def _strengths(table: Table, origin: Array | None) -> Iterator[Strengths]:
+def _strengths(table: GaugeTable, origin: Array | None) -> Iterator[Strengths]:
     """f(total) of a gauge is not passed on: it includes the orders above the second."""
     k, polarization = table.beam or (None, None)
     columns, form = table.columns, "length" if table.gauge == "length" else "velocity"

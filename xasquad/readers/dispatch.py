@@ -20,7 +20,7 @@ from xasquad.readers.registry import recognise
 
 
 @contextmanager
-def reported(name: str) -> Iterator[None]:
+def failures_as_input_errors(name: str) -> Iterator[None]:
     """Turn what a damaged file raises deep inside a reader into one message that names the file."""
     try:
         yield
@@ -54,7 +54,7 @@ def read_source(source: Source, options: ReadOptions) -> MomentStore:
             "this binary file is no run by itself; give the program's main output, and its companions are found by name"
         )
     reader = importlib.import_module(f"xasquad.readers.{module or 'cclib_programs'}")
-    with reported(source.name):
+    with failures_as_input_errors(source.name):
         if options.solve:
             from xasquad.readers.ground_state import solve_source
 
@@ -85,7 +85,7 @@ def _unused(store: MomentStore, options: ReadOptions, module: str | None) -> Ite
 def _has_negative_roots(reader: ModuleType, source: Source, options: ReadOptions) -> bool:
     """Then the run's own states are its emission lines, and its orbitals are no ground state's."""
     try:
-        with reported(source.name):
+        with failures_as_input_errors(source.name):
             return bool(emitting_rows(reader.read(source, replace(options, printed=True, emission=False))).any())
     except InputError:
         return False

@@ -21,7 +21,7 @@ from xasquad.integrals.orbitals import Orbitals
 from xasquad.moments.wavefunction import Channel
 from xasquad.readers.adf.kf import KeyedFile
 from xasquad.readers.adf.orbitals import SpinOrbitals
-from xasquad.readers.adf.states import Kind, State
+from xasquad.readers.adf.states import AdfState, Kind
 from xasquad.readers.adf.stored import section_of
 from xasquad.units import Array
 
@@ -32,7 +32,7 @@ WEIGHT_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class AmplitudeBlock:
     """One spin's vectors as (states, rows, virtuals), for the occupied `rows` that have any weight."""
 
     rows: Array
@@ -41,7 +41,7 @@ class Block:
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class IrrepWindow:
     """The stored orbitals that a block's rows and columns stand for."""
 
     holes: Array
@@ -52,7 +52,9 @@ def _occupied(spins: Sequence[SpinOrbitals]) -> list[Array]:
     return [spin.occupations > 1 / len(spins) for spin in spins]
 
 
-def read_blocks(keyed: KeyedFile, states: Sequence[State], spins: Sequence[SpinOrbitals], tda: bool) -> list[Block]:
+def read_blocks(
+    keyed: KeyedFile, states: Sequence[AdfState], spins: Sequence[SpinOrbitals], tda: bool
+) -> list[AmplitudeBlock]:
     """Triplets get zeros. Only rows with weight are kept, so that a core window needs little memory."""
     shapes = [(int(mask.sum()), int((~mask).sum())) for mask in _occupied(spins)]
     kept: list[dict[int, tuple[Array, Array]]] = [{} for _ in spins]
@@ -70,15 +72,15 @@ def read_blocks(keyed: KeyedFile, states: Sequence[State], spins: Sequence[SpinO
         while found:
             index, (own_rows, pair) = found.popitem()
             vectors[:, index, np.searchsorted(rows, own_rows)] = pair
-        blocks.append(Block(rows, *vectors))
+        blocks.append(AmplitudeBlock(rows, *vectors))
     return blocks
 
 
-def _has_left_vector(keyed: KeyedFile, state: State) -> bool:
+def _has_left_vector(keyed: KeyedFile, state: AdfState) -> bool:
     return keyed.has(section_of(state), f"left eigenvector {state.number}")
 
 
-def _state_matrices(keyed: KeyedFile, state: State, shapes: list[tuple[int, int]], tda: bool) -> list[Array]:
+def _state_matrices(keyed: KeyedFile, state: AdfState, shapes: list[tuple[int, int]], tda: bool) -> list[Array]:
     """For each spin, the right and left vectors as (2, occupied, virtual)."""
     section, name = section_of(state), f"eigenvector {state.number}"
     if not keyed.has(section, name):
@@ -104,13 +106,13 @@ def _state_matrices(keyed: KeyedFile, state: State, shapes: list[tuple[int, int]
     return matrices
 
 
-def possible_windows(blocks: Sequence[Block], spins: Sequence[SpinOrbitals]) -> Iterator[list[Window]]:
+def possible_windows(blocks: Sequence[AmplitudeBlock], spins: Sequence[SpinOrbitals]) -> Iterator[list[IrrepWindow]]:
     """With symmetry, the orbitals may be counted irrep by irrep or by energy. Without, the two are the same."""
     stored = [np.arange(len(spin.energies)) for spin in spins]
     seen = []
     for orders in (stored, [spin.by_energy for spin in spins]):
         windows = [
-            Window(order[occupied[order]][block.rows], order[~occupied[order]])
+            IrrepWindow(order[occupied[order]][block.rows], order[~occupied[order]])
             for order, occupied, block in zip(orders, _occupied(spins), blocks, strict=True)
         ]
         layout = [(window.holes.tolist(), window.particles.tolist()) for window in windows]
@@ -121,10 +123,10 @@ def possible_windows(blocks: Sequence[Block], spins: Sequence[SpinOrbitals]) -> 
 
 def fits_listed_pairs(
     keyed: KeyedFile,
-    states: Sequence[State],
-    blocks: Sequence[Block],
+    states: Sequence[AdfState],
+    blocks: Sequence[AmplitudeBlock],
     spins: Sequence[SpinOrbitals],
-    windows: Sequence[Window],
+    windows: Sequence[IrrepWindow],
 ) -> bool:
     """Whether each state's leading orbital pair, which ADF lists by irrep and number, has its listed weight.
 
@@ -157,9 +159,9 @@ def fits_listed_pairs(
 def channels(
     keyed: KeyedFile,
     keys: Mapping[str, str],
-    states: Sequence[State],
+    states: Sequence[AdfState],
     orbitals: Orbitals,
-    parts: Sequence[tuple[SpinOrbitals, Block, Window]],
+    parts: Sequence[tuple[SpinOrbitals, AmplitudeBlock, IrrepWindow]],
 ) -> tuple[Channel, ...]:
     """X + Y and X − Y of each spin, over the orbitals in the order of their energies."""
     casida = "tda" not in keys and not any(_has_left_vector(keyed, state) for state in states)
@@ -179,7 +181,7 @@ def channels(
     return tuple(made)
 
 
-def _casida_factor(keys: Mapping[str, str], spin: SpinOrbitals, window: Window, energy: Array) -> Array:
+def _casida_factor(keys: Mapping[str, str], spin: SpinOrbitals, window: IrrepWindow, energy: Array) -> Array:
     """√(d/w), with the orbital energies that ModifyExcitation put into the equations."""
     levels = spin.scaled if "usescaledzora" in keys else spin.energies
     holes = levels[window.holes]

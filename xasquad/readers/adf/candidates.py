@@ -13,7 +13,7 @@ from xasquad.moments.wavefunction import Wavefunction
 from xasquad.readers.adf import amplitudes
 from xasquad.readers.adf.kf import KeyedFile, engine_file
 from xasquad.readers.adf.orbitals import as_orbitals, read_basis, read_molecule, read_spins
-from xasquad.readers.adf.states import Run, State, printed_store
+from xasquad.readers.adf.states import AdfRun, AdfState, printed_store
 from xasquad.readers.adf.stored import stored_run, stored_states
 from xasquad.readers.adf.text import POSITION_STEP
 from xasquad.units import C
@@ -24,7 +24,7 @@ RELATIVE_TOLERANCE = 1e-3
 GRID_ERROR = 1e-5
 
 
-def candidates_for_output(path: Path, run: Run, states: Sequence[State]) -> Iterator[Candidate]:
+def candidates_for_output(path: Path, run: AdfRun, states: Sequence[AdfState]) -> Iterator[Candidate]:
     """The stored states take the place of the printed ones, which have fewer digits, if they are the same."""
     with Source.open(path) as source, engine_file(source) as keyed:
         stored = stored_run(keyed)
@@ -45,7 +45,7 @@ def candidates_for_output(path: Path, run: Run, states: Sequence[State]) -> Iter
         yield from candidates(keyed, both, same_states)
 
 
-def _same_states(keyed: KeyedFile, printed: Sequence[State]) -> list[State]:
+def _same_states(keyed: KeyedFile, printed: Sequence[AdfState]) -> list[AdfState]:
     """The stored states in the order of the printed ones, with the strengths that only the output has."""
     kinds = {state.kind for state in printed}
     stored = {state.key: state for state in stored_states(keyed) if state.kind in kinds}
@@ -64,7 +64,7 @@ def _same_states(keyed: KeyedFile, printed: Sequence[State]) -> list[State]:
     ]
 
 
-def candidates(keyed: KeyedFile, run: Run, states: Sequence[State]) -> Iterator[Candidate]:
+def candidates(keyed: KeyedFile, run: AdfRun, states: Sequence[AdfState]) -> Iterator[Candidate]:
     """One for each order in which the vectors may run over the orbitals. `states` are those that the file stores."""
     if unknown := sorted(run.keys.keys() & {"sftddft", "cvndft", "td-dftb"}):
         raise MismatchError(f"the vectors of a run with the key {unknown[0].upper()} are not read")
@@ -90,7 +90,7 @@ def candidates(keyed: KeyedFile, run: Run, states: Sequence[State]) -> Iterator[
         yield Candidate(wavefunction, (keyed.name,), molecule.atoms, check, stored)
 
 
-def _grid_errors(run: Run, states: Sequence[State]) -> dict[str, float]:
+def _grid_errors(run: AdfRun, states: Sequence[AdfState]) -> dict[str, float]:
     """The errors shrink with the size of the hole, and grow with its distance from the frame's origin."""
     energy = np.abs([state.energy for state in states])
     reach = 3.0 + (float(np.linalg.norm(run.atoms.centre_of_mass())) if run.atoms else 0.0)

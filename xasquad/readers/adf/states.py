@@ -43,7 +43,7 @@ class Kind(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class AdfState:
     """One component of a state. `number` counts within its kind and irrep.
 
     `strengths` has keys of _COLUMNS, and `summary` for the summary's own f. `terms` are those of the XAS key.
@@ -63,7 +63,7 @@ class State:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class AdfRun:
     """What is known of a run besides its states. `resolution` is by column of strengths and by moment."""
 
     name: str
@@ -92,7 +92,7 @@ def irrep_dimension(irrep: str) -> int | None:
     return next((size for pattern, size in _DIMENSIONS if re.fullmatch(pattern, name, re.IGNORECASE)), None)
 
 
-def chosen_states(name: str, states: Sequence[State], options: ReadOptions) -> list[State]:
+def chosen_states(name: str, states: Sequence[AdfState], options: ReadOptions) -> list[AdfState]:
     """The spin-orbit states or the others, never both: they share one intensity."""
     coupled = [state for state in states if state.kind is Kind.SPIN_ORBIT]
     if coupled and not options.spin_free:
@@ -102,7 +102,7 @@ def chosen_states(name: str, states: Sequence[State], options: ReadOptions) -> l
     return [state for kind in Kind if kind is not Kind.SPIN_ORBIT for state in states if state.kind is kind]
 
 
-def printed_store(run: Run, states: Sequence[State]) -> MomentStore:
+def printed_store(run: AdfRun, states: Sequence[AdfState]) -> MomentStore:
     """ADF lists one component of a degenerate irrep, with the strength of that component alone."""
     kinds = {state.kind for state in states}
     first = 2 if Kind.SPIN_ORBIT in kinds and states[0].energy < GROUND_STATE_BELOW else 1
@@ -130,7 +130,7 @@ def printed_store(run: Run, states: Sequence[State]) -> MomentStore:
     )
 
 
-def _strengths(run: Run, states: Sequence[State]) -> tuple[Strengths, ...]:
+def _strengths(run: AdfRun, states: Sequence[AdfState]) -> tuple[Strengths, ...]:
     columns = []
     for name, (level, form, description) in _COLUMNS.items():
         if any(name in state.strengths for state in states):
@@ -143,7 +143,7 @@ def _strengths(run: Run, states: Sequence[State]) -> tuple[Strengths, ...]:
     return tuple(columns)
 
 
-def _tensors(run: Run, states: Sequence[State]) -> Tensors | None:
+def _tensors(run: AdfRun, states: Sequence[AdfState]) -> Tensors | None:
     unknown, forbidden = np.full(3, np.nan), np.zeros(3)
     moments = {
         name: np.array([forbidden if one.kind is Kind.TRIPLET else one.moments.get(name, unknown) for one in states])
@@ -153,7 +153,7 @@ def _tensors(run: Run, states: Sequence[State]) -> Tensors | None:
     return Tensors(np.zeros(3), resolution=resolution, **moments) if moments else None
 
 
-def _warnings(run: Run, energy: Array, dimensions: Mapping[str, int | None]) -> tuple[str, ...]:
+def _warnings(run: AdfRun, energy: Array, dimensions: Mapping[str, int | None]) -> tuple[str, ...]:
     warnings = []
     if unknown := sorted(irrep for irrep, size in dimensions.items() if size is None):
         text = f"the degeneracy of irrep {unknown[0]} is not known, and taken as 1; Symmetry NOSYM avoids this"

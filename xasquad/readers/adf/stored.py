@@ -10,7 +10,7 @@ from xasquad.files import limits
 from xasquad.messages import Message
 from xasquad.readers.adf.kf import KeyedFile
 from xasquad.readers.adf.orbitals import bond_energy, is_two_component, read_molecule
-from xasquad.readers.adf.states import Kind, Run, State, input_keys
+from xasquad.readers.adf.states import AdfRun, AdfState, Kind, input_keys
 from xasquad.readers.adf.text import SCF_UNCONVERGED
 from xasquad.readers.common import UNFINISHED
 from xasquad.units import C
@@ -26,12 +26,12 @@ ROTATED = Message(
 )
 
 
-def section_of(state: State) -> str:
+def section_of(state: AdfState) -> str:
     """The section of a spin-free state."""
     return f"Excitations {'ST' if state.kind is Kind.TRIPLET else 'SS'} {state.irrep}"
 
 
-def stored_run(keyed: KeyedFile) -> Run:
+def stored_run(keyed: KeyedFile) -> AdfRun:
     """No text of the file is passed on but the version: its `account` and `uid` name the licensee."""
     records = keyed.text("General", "Input")
     # Up to 2016 the input is a list of lines of 160 characters.
@@ -44,7 +44,7 @@ def stored_run(keyed: KeyedFile) -> Run:
     warnings = [UNFINISHED] if not status.startswith("NORMAL TERMINATION") or "error" in status.lower() else []
     if "NOT CONVERGED" in keyed.text("General", "scfmod"):
         warnings.append(SCF_UNCONVERGED)
-    return Run(
+    return AdfRun(
         keyed.name,
         version[0] if version else None,
         input_keys("\n".join(lines).replace("\xff", "\n")),
@@ -55,7 +55,7 @@ def stored_run(keyed: KeyedFile) -> Run:
     )
 
 
-def stored_states(keyed: KeyedFile) -> list[State]:
+def stored_states(keyed: KeyedFile) -> list[AdfState]:
     """All states, by energy. A section holds one irrep of one spin kind: `Excitations SS B1`."""
     found = [match for name in keyed.sections if (match := re.fullmatch(r"Excitations (SS|ST|SO) (\S+)", name))]
     kinds = {"SS": Kind.SINGLET, "ST": Kind.TRIPLET, "SO": Kind.SPIN_ORBIT}
@@ -72,7 +72,7 @@ def stored_states(keyed: KeyedFile) -> list[State]:
     return sorted(states, key=lambda state: state.energy)
 
 
-def _section_states(keyed: KeyedFile, section: str, kind: Kind, irrep: str) -> list[State]:
+def _section_states(keyed: KeyedFile, section: str, kind: Kind, irrep: str) -> list[AdfState]:
     count = keyed.integer(section, "nr of excenergies")
     if not 0 <= count <= limits.STATES:
         raise keyed.damaged(f"it claims {count} states, and the limit is {limits.STATES}")
@@ -88,12 +88,12 @@ def _section_states(keyed: KeyedFile, section: str, kind: Kind, irrep: str) -> l
     }
     states = []
     for index, (energy, f) in enumerate(zip(energies, strengths, strict=True)):
-        state = State(kind, irrep, index + 1, energy, {"length": f}, {name: m[index] for name, m in moments.items()})
+        state = AdfState(kind, irrep, index + 1, energy, {"length": f}, {name: m[index] for name, m in moments.items()})
         states.append(_with_dipole_strengths(state))
     return states
 
 
-def _with_dipole_strengths(state: State) -> State:
+def _with_dipole_strengths(state: AdfState) -> AdfState:
     """The stored f has no label, and keys such as XAS may change it. That of a stored dipole is beyond doubt."""
     strengths = {
         form: 2 / 3 * state.energy * float(np.sum(state.moments[f"{form}_dipole"] ** 2))

@@ -12,7 +12,7 @@ from xasquad.files import limits
 from xasquad.files.numbers import floats, last_digit, to_float
 from xasquad.files.source import Source
 from xasquad.messages import Message
-from xasquad.readers.adf.states import Kind, State, irrep_dimension
+from xasquad.readers.adf.states import AdfState, Kind, irrep_dimension
 from xasquad.readers.endings import broken_off
 from xasquad.units import EV_PER_HARTREE, Array
 
@@ -50,11 +50,11 @@ class _Irrep:
     velocity: dict[int, float] = field(default_factory=dict)
     dipoles: dict[int, Array] = field(default_factory=dict)
 
-    def state(self, kind: Kind, irrep: str, number: int, energy: float) -> State:
+    def state(self, kind: Kind, irrep: str, number: int, energy: float) -> AdfState:
         columns = {"length": self.length, "velocity": self.velocity}
         strengths = {name: column[number] for name, column in columns.items() if number in column}
         moments = {"length_dipole": self.dipoles[number]} if number in self.dipoles else {}
-        return State(kind, irrep, number, energy, strengths, moments)
+        return AdfState(kind, irrep, number, energy, strengths, moments)
 
 
 class Tables:
@@ -62,7 +62,7 @@ class Tables:
 
     def __init__(self, source: Source, start: int, end: int, keys: Mapping[str, str]) -> None:
         self._source, self._end, self._keys = source, end, keys
-        self.states: list[State] = []
+        self.states: list[AdfState] = []
         self.warnings: list[str] = []
         self._largest: dict[str, tuple[float, str]] = {}
         self._irreps: dict[str, _Irrep] = defaultdict(_Irrep)
@@ -188,7 +188,7 @@ class Tables:
                     state = self._joined(kind, name, waiting[name], energy)
                     states.append(replace(state, strengths={**state.strengths, "summary": to_float(f)}))
                 else:
-                    states.append(self._from_summary(State(kind, name, counts[name], energy, {}), f))
+                    states.append(self._from_summary(AdfState(kind, name, counts[name], energy, {}), f))
             except ValueError as error:
                 raise self._unreadable(error, offset) from None
         if missing := sum(map(len, waiting.values())):
@@ -229,18 +229,18 @@ class Tables:
             kept += own[::size] if repeated and len(own) >= size else own
         return sorted(kept)
 
-    def _joined(self, kind: Kind, name: str, waiting: list[int], energy: float) -> State:
+    def _joined(self, kind: Kind, name: str, waiting: list[int], energy: float) -> AdfState:
         irrep = self._irreps[name]
         if not waiting or abs(irrep.energies[waiting[-1]] - energy) > 1e-4 * abs(energy) + 1e-5:
             raise ValueError(f"the table of irrep {name} has no state at this energy")
         return irrep.state(kind, name, waiting.pop(), energy)
 
-    def _from_summary(self, state: State, word: str) -> State:
+    def _from_summary(self, state: AdfState, word: str) -> AdfState:
         column = "unknown" if "xas" in self._keys else "velocity" if "velocity" in self._keys else "length"
         return replace(state, strengths={column: self._value(column, word)})
 
 
-def _fits_its_dipole(state: State) -> bool:
+def _fits_its_dipole(state: AdfState) -> bool:
     if "length_dipole" not in state.moments or state.energy < 1e-3:
         return True
     f = 2 / 3 * state.energy * float(np.sum(np.abs(state.moments["length_dipole"]) ** 2))

@@ -11,7 +11,7 @@ from xasquad.files.numbers import floats, to_float
 from xasquad.files.source import Source
 from xasquad.messages import Message
 from xasquad.moments.store import Atoms
-from xasquad.readers.adf.states import Run, State, chosen_states, input_keys
+from xasquad.readers.adf.states import AdfRun, AdfState, chosen_states, input_keys
 from xasquad.readers.adf.tables import PART_END, SUMMARY, Tables
 from xasquad.readers.adf.xas_table import with_xas_table
 from xasquad.readers.common import STOPPED, UNFINISHED, atoms_with_charges, no_states, pick_set
@@ -28,7 +28,7 @@ SCF_UNCONVERGED = Message(
 )
 
 
-def read_text(source: Source, options: ReadOptions) -> tuple[Run, list[State]]:
+def read_text(source: Source, options: ReadOptions) -> tuple[AdfRun, list[AdfState]]:
     """Runs that create atoms come first in many files. Everything is taken from the job that holds the states."""
     parts = _parts(source)
     complete = [(start, end) for start, end in parts if source.find(PART_END, start, end) >= 0]
@@ -48,7 +48,7 @@ def read_text(source: Source, options: ReadOptions) -> tuple[Run, list[State]]:
         warnings.append(UNFINISHED)
     if source.rfind(b"SCF NOT CONVERGED", job, start) > source.rfind(b"SCF CONVERGED", job, start):
         warnings.append(SCF_UNCONVERGED)
-    run = Run(
+    run = AdfRun(
         source.name,
         _version(source, job),
         keys,

@@ -21,7 +21,7 @@ from xasquad.files.numbers import last_digit, to_float
 from xasquad.files.source import Source
 from xasquad.messages import Message
 from xasquad.moments.store import TERMS
-from xasquad.readers.adf.states import Kind, Run, State, irrep_dimension
+from xasquad.readers.adf.states import AdfRun, AdfState, Kind, irrep_dimension
 from xasquad.units import EV_PER_HARTREE
 
 TITLE = b"All individual components to the origin independent oscillator strength"
@@ -45,7 +45,9 @@ class _Row:
     steps: tuple[float, ...]
 
 
-def with_xas_table(source: Source, start: int, end: int, run: Run, states: list[State]) -> tuple[Run, list[State]]:
+def with_xas_table(
+    source: Source, start: int, end: int, run: AdfRun, states: list[AdfState]
+) -> tuple[AdfRun, list[AdfState]]:
     """The run with the table that lies between those offsets, if there is one, or with why it is not used."""
     titles = list(source.find_all(TITLE, start, end))
     if not titles or all(state.kind is Kind.TRIPLET for state in states):
@@ -86,7 +88,7 @@ def _rows(source: Source, title: int, limit: int) -> Iterator[_Row]:
             yield _Row(energy, energy_step, tuple(values), tuple(steps))
 
 
-def _joined(source: Source, states: Sequence[State], rows: list[_Row]) -> tuple[list[State], tuple[Message, ...]]:
+def _joined(source: Source, states: Sequence[AdfState], rows: list[_Row]) -> tuple[list[AdfState], tuple[Message, ...]]:
     """It is not known whether a degenerate state has a row for each component, one for one, or one for all."""
     failures = []
     for summed in (False, True):
@@ -105,11 +107,13 @@ def _joined(source: Source, states: Sequence[State], rows: list[_Row]) -> tuple[
     raise failures[0]
 
 
-def _dimension(state: State) -> int:
+def _dimension(state: AdfState) -> int:
     return irrep_dimension(state.irrep) or 1
 
 
-def _matched(source: Source, states: Sequence[State], rows: list[_Row], summed: bool) -> Iterator[tuple[State, int]]:
+def _matched(
+    source: Source, states: Sequence[AdfState], rows: list[_Row], summed: bool
+) -> Iterator[tuple[AdfState, int]]:
     """Each state with the terms of one component, and how many rows it has."""
     energies = np.array([row.energy_ev for row in rows])
     allowed = np.array([row.energy_step for row in rows]) + 1e-5 + 1e-6 * np.abs(energies)
@@ -137,7 +141,7 @@ def _matched(source: Source, states: Sequence[State], rows: list[_Row], summed: 
         yield replace(state, strengths=strengths, terms=dict(zip(TERMS, terms, strict=True))), len(own)
 
 
-def _has_dipole_strength(row: _Row, state: State, components: int) -> bool:
+def _has_dipole_strength(row: _Row, state: AdfState, components: int) -> bool:
     """ADF's tables give it in length form, in velocity form or in both."""
     ours, step = row.values[0] / components, row.steps[0]
     return any(abs(ours - f) <= DIPOLE_TOLERANCE * abs(f) + step + DARK for f in state.strengths.values())

@@ -26,7 +26,7 @@ _RESPONSE_HEADING = re.compile(r"no: *(\d+) in symmetry +(\d+)(?: +\( *(\S+) *\)
 _CC_ROW = re.compile(r" \| *(\^(\d)\S+) *\| *(\d+) *\|([^|]*)\|([^|]*)\|")
 
 
-class _State(NamedTuple):
+class _DaltonState(NamedTuple):
     label: str
     energy: float
     length: float
@@ -36,7 +36,7 @@ class _State(NamedTuple):
 
 class _Set(NamedTuple):
     method: str
-    states: list[_State]
+    states: list[_DaltonState]
     step: float
     warnings: tuple[str, ...] = ()
 
@@ -102,7 +102,7 @@ def _response_set(source: Source, start: int, end: int) -> _Set:
         # Older versions name the spin only in the echo of the input.
         triplet = heading[4] == "triplet" if heading[4] else "\n.TRIPLE" in keywords
         label = f"{heading[1]} {heading[3] or 'in symmetry ' + heading[2]}"
-        states.append(_State(label, energy, 0.0 if triplet else f, multiplicity=3 if triplet else np.nan))
+        states.append(_DaltonState(label, energy, 0.0 if triplet else f, multiplicity=3 if triplet else np.nan))
     if all(state.multiplicity == 3 for state in states) or "\n.DIPLEN" in keywords:
         return _Set("linear response", states, 1e-8)
     axes = [axis for axis in "XYZ" if source.find(f"{axis}DIPLEN".encode(), start, stop) >= 0]
@@ -118,7 +118,7 @@ def _excita_set(source: Source, start: int, end: int) -> _Set:
     @ -------------------------------------------------------
     @  1        1         8.123456        0.0123   0.0134
     """
-    states: list[_State] = []
+    states: list[_DaltonState] = []
     gap = 0
     for offset, line in islice(source.lines(source.line_start(start), end), 3, None):
         if source.ends_in_mid_line(offset):
@@ -126,7 +126,7 @@ def _excita_set(source: Source, start: int, end: int) -> _Set:
         if row := re.match(r"@? +(\d) +(\d+) +(\S*\d\.\d.*|.*\*.*|NaN.*)", line):
             values = " ".join(row[3].split()[:3])
             energy, velocity, length = numbers_in(source, offset, values, 3)
-            states.append(_State(f"{row[2]} in symmetry {row[1]}", energy / EV_PER_HARTREE, length, velocity))
+            states.append(_DaltonState(f"{row[2]} in symmetry {row[1]}", energy / EV_PER_HARTREE, length, velocity))
             gap = 0
         elif line.strip("@ -=") or (gap := gap + 1) > 3:
             if not states or re.match(r"@? +\d +\d+ ", line):
@@ -152,7 +152,7 @@ def _coupled_cluster_set(source: Source, start: int, end: int) -> _Set:
     states = []
     for (label, spin), (energy, _) in _coupled_cluster_table(source, title, start).items():
         f = strengths.get((label, spin), (0.0, 0.0 if spin == 3 else np.nan))[1]
-        states.append(_State(label, energy, f, multiplicity=spin))
+        states.append(_DaltonState(label, energy, f, multiplicity=spin))
     if not states or all(np.isnan(state.length) for state in states):
         raise source.error(f"the {model} energies and strengths are of different states; is the file intact?", start)
     return _Set(model, states, 1e-7)

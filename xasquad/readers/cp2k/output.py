@@ -21,7 +21,7 @@ UNCONVERGED = Message("unconverged", "the SCF did not converge; raise MAX_SCF an
 
 
 @dataclass(frozen=True)
-class Step:
+class Cp2kStep:
     """One calculation, which lies between two offsets of the main output. `mark` is what its first line holds."""
 
     output: Source
@@ -97,10 +97,10 @@ class Step:
         return max(self.output.rfind(b" SCF WAVEFUNCTION OPTIMIZATION", 0, self.start), 0)
 
 
-def find_steps(output: Source, start_mark: bytes, end_mark: bytes) -> list[Step]:
+def find_steps(output: Source, start_mark: bytes, end_mark: bytes) -> list[Cp2kStep]:
     starts = list(output.find_all(start_mark))
     return [
-        Step(output, start_mark, start, end, output.find(end_mark, start, end) >= 0)
+        Cp2kStep(output, start_mark, start, end, output.find(end_mark, start, end) >= 0)
         for start, end in zip(starts, [*starts[1:], output.size], strict=False)
     ]
 

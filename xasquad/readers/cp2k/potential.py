@@ -15,8 +15,8 @@ from xasquad.moments.store import MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.readers.axes import along_axes
 from xasquad.readers.common import find_companion, pick_set
-from xasquad.readers.cp2k.output import Step, find_steps
-from xasquad.readers.cp2k.potential_blocks import FILE_NAME, RESOLUTION, Block, read_blocks
+from xasquad.readers.cp2k.output import Cp2kStep, find_steps
+from xasquad.readers.cp2k.potential_blocks import FILE_NAME, RESOLUTION, CoreOrbitalLines, read_blocks
 from xasquad.readers.options import ReadOptions
 from xasquad.units import Array
 
@@ -77,32 +77,32 @@ def read_spectrum(spectrum: Source, options: ReadOptions) -> MomentStore:
     return _store([block], (spectrum.name,), None, notes)
 
 
-def _method(step: Step) -> str:
+def _method(step: Cp2kStep) -> str:
     return step.setting(b"XAS| Method", step.end)
 
 
-def _atoms_after(step: Step, words: bytes) -> list[int]:
+def _atoms_after(step: Cp2kStep, words: bytes) -> list[int]:
     """The atom's number in each line with those words."""
     lines = (step.output.line(offset) for offset in step.output.find_all(words, step.start, step.end))
     return [int(found[1]) for line in lines if (found := re.search(r"(?:ATOM|Atom:) +(\d+)", line))]
 
 
-def _excited_atoms(step: Step) -> list[int]:
+def _excited_atoms(step: Cp2kStep) -> list[int]:
     """Empty if the print level hides them."""
     return _atoms_after(step, b"with TP approach for ATOM") or _atoms_after(step, b" MO index:")
 
 
-def _failed_atoms(step: Step) -> list[int]:
+def _failed_atoms(step: Cp2kStep) -> list[int]:
     return _atoms_after(step, b"SCF with core hole NOT converged")
 
 
-def _has_written(step: Step, atom: int | None) -> bool:
+def _has_written(step: Cp2kStep, atom: int | None) -> bool:
     """Whether the step may have appended to that atom's files."""
     excited = _excited_atoms(step)
     return "DSCF" not in _method(step) and (atom in excited or not excited) and atom not in _failed_atoms(step)
 
 
-def _spectrum_files(step: Step, kind: str, options: ReadOptions) -> list[tuple[int, Path]]:
+def _spectrum_files(step: Cp2kStep, kind: str, options: ReadOptions) -> list[tuple[int, Path]]:
     """Each file with its atom: those given by `--with`, else the project's beside the output."""
     output = step.output
     given = [Path(name) for name in options.companions]
@@ -126,7 +126,9 @@ def _spectrum_files(step: Step, kind: str, options: ReadOptions) -> list[tuple[i
     return files
 
 
-def _store(blocks: Sequence[Block], files: tuple[str, ...], step: Step | None, notes: tuple[str, ...]) -> MomentStore:
+def _store(
+    blocks: Sequence[CoreOrbitalLines], files: tuple[str, ...], step: Cp2kStep | None, notes: tuple[str, ...]
+) -> MomentStore:
     """An absorption line stands for both spins of a closed shell. An emission line is one electron's, as elsewhere."""
     blocks = [block for block in blocks if len(block.energy)]
     if not blocks:
@@ -155,17 +157,17 @@ def _store(blocks: Sequence[Block], files: tuple[str, ...], step: Step | None, n
     return store if emission else _with_absorption_caveats(store, occupation, step)
 
 
-def _joined(blocks: Sequence[Block], name: str) -> Array:
+def _joined(blocks: Sequence[CoreOrbitalLines], name: str) -> Array:
     return np.concatenate([getattr(block, name) for block in blocks])
 
 
-def _labels(block: Block) -> list[str]:
+def _labels(block: CoreOrbitalLines) -> list[str]:
     core = block.core or "core"
     return [f"{orbital}->{core}" if block.emission else f"{core}->{orbital}" for orbital in block.orbitals.tolist()]
 
 
 def _intensities(
-    blocks: Sequence[Block], energy: Array, electrons: Array
+    blocks: Sequence[CoreOrbitalLines], energy: Array, electrons: Array
 ) -> tuple[tuple[Strengths, ...], Tensors | None]:
     """f = 2 |∇|² / (3E) for each of a line's `electrons`."""
     form = blocks[0].form or "velocity"  # CP2K's default
@@ -179,7 +181,7 @@ def _intensities(
     return (total,), Tensors(np.zeros(3), resolution={f"{form}_dipole": resolution}, **{f"{form}_dipole": dipole})
 
 
-def _step_warnings(step: Step) -> Iterator[Message]:
+def _step_warnings(step: Cp2kStep) -> Iterator[Message]:
     yield from step.warnings()
     if failed := _failed_atoms(step):
         listed = ", ".join(map(str, dict.fromkeys(failed)))
@@ -187,7 +189,7 @@ def _step_warnings(step: Step) -> Iterator[Message]:
         yield Message("atoms-missing", f"{text}; raise MAX_SCF in the XAS section")
 
 
-def _with_absorption_caveats(store: MomentStore, occupation: Array, step: Step | None) -> MomentStore:
+def _with_absorption_caveats(store: MomentStore, occupation: Array, step: Cp2kStep | None) -> MomentStore:
     warnings = [ONE_SPIN] if step and step.is_open_shell() else []
     if step and "excited full hole" in _method(step):
         warnings.append(FIRST_LINE_MISSING)

@@ -27,7 +27,7 @@ FILE_NAME = re.compile(r"(?P<project>.+)-(?:(?P<kind>xas|xes)_)?at(?P<atom>\d+)(
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class CoreOrbitalLines:
     """The lines of one core orbital. `atom` counts from 1, and `orbitals` are CP2K's numbers of the other ones.
 
     `squared` is |∇|² (n,) or what the length form has in its place. Of `gradient` (n, 3), which is that vector, and
@@ -50,7 +50,7 @@ def starts_with_block(source: Source) -> bool:
     return bool(_HEADING.fullmatch(source.text(0, 400).lstrip("\n").partition("\n")[0]))
 
 
-def read_blocks(spectrum: Source) -> list[Block]:
+def read_blocks(spectrum: Source) -> list[CoreOrbitalLines]:
     """CP2K appends a block for each step and rerun."""
     found: list[tuple[int, re.Match[str], list[list[float]]]] = []
     for offset, line in spectrum.lines():
@@ -75,7 +75,7 @@ def _row(spectrum: Source, offset: int, line: str, width: int) -> list[float]:
     return row
 
 
-def _block(spectrum: Source, offset: int, heading: re.Match[str], rows: list[list[float]]) -> Block:
+def _block(spectrum: Source, offset: int, heading: re.Match[str], rows: list[list[float]]) -> CoreOrbitalLines:
     table = np.array(rows).reshape(len(rows), 7 if heading[1] else 6)
     atom: int | None
     core: int | None
@@ -99,7 +99,7 @@ def _block(spectrum: Source, offset: int, heading: re.Match[str], rows: list[lis
     # No file says what its three columns are, but only one reading adds up to the fourth.
     for form, gradient in ("velocity", columns), ("length", columns / energy[:, None]):
         if np.allclose((gradient**2).sum(axis=1), squared, rtol=1e-5, atol=3 * RESOLUTION):
-            return Block(*shared, form, gradient, None)
+            return CoreOrbitalLines(*shared, form, gradient, None)
     if np.allclose(columns.sum(axis=1), squared, rtol=1e-5, atol=3 * RESOLUTION):
-        return Block(*shared, None, None, columns)
+        return CoreOrbitalLines(*shared, None, None, columns)
     raise spectrum.error("the x, y and z columns of this block do not give its sum; was the file edited?", offset)

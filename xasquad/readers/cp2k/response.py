@@ -13,8 +13,8 @@ from xasquad.messages import Message
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.readers.axes import along_axes
 from xasquad.readers.common import find_companion, pick_set
-from xasquad.readers.cp2k.output import JOB_END, Step, find_steps
-from xasquad.readers.cp2k.response_blocks import MARK, Block, read_blocks, split_into_runs
+from xasquad.readers.cp2k.output import JOB_END, Cp2kStep, find_steps
+from xasquad.readers.cp2k.response_blocks import MARK, DonorBlock, read_blocks, split_into_runs
 from xasquad.readers.options import ReadOptions
 from xasquad.units import EV_PER_HARTREE, Array
 
@@ -45,7 +45,7 @@ Signature = list[tuple[str, float]]
 
 
 def read_output(output: Source, options: ReadOptions) -> MomentStore:
-    steps = [step for step in find_steps(output, STEP_START, STEP_END) if _reported(step)]
+    steps = [step for step in find_steps(output, STEP_START, STEP_END) if _printed_signature(step)]
     if not steps and output.rfind(JOB_END) < 0:
         raise output.error("the job stopped before XAS_TDP gave any states; look at the end of the output")
     if not steps:
@@ -72,7 +72,7 @@ def read_spectrum(spectrum: Source, options: ReadOptions) -> MomentStore:
         try:
             with Source.open(path) as output:
                 steps = find_steps(output, STEP_START, STEP_END)
-                fitting = [step for step in steps if _reported(step) == _signature(blocks)]
+                fitting = [step for step in steps if _printed_signature(step) == _signature(blocks)]
                 # Reruns that differ only in the dipole's form cannot be told apart by their energies.
                 if len(fitting) == 1 or (fitting and options.job is None):
                     store = _described(fitting[-1], spectrum, blocks, options, notes)
@@ -83,30 +83,30 @@ def read_spectrum(spectrum: Source, options: ReadOptions) -> MomentStore:
     return replace(store, warnings=(UNKNOWN_FORM,), notes=(*notes, *store.notes))
 
 
-def _signature(blocks: list[Block]) -> Signature:
+def _signature(blocks: list[DonorBlock]) -> Signature:
     return [(block.kind, float(block.energy_ev[0])) for block in blocks]
 
 
-def _reported(step: Step) -> Signature:
+def _printed_signature(step: Cp2kStep) -> Signature:
     offsets = step.output.find_all(_FIRST, step.start, step.end)
     lines = (step.output.line(offset) for offset in offsets if not step.output.ends_in_mid_line(offset))
     found = filter(None, map(_FIRST_ENERGY.search, lines))
     return [(first[1].replace("SOC", "spin-orbit"), to_float(first[2])) for first in found]
 
 
-def _blocks_of(step: Step, steps: list[Step], spectrum: Source) -> list[Block]:
+def _blocks_of(step: Cp2kStep, steps: list[Cp2kStep], spectrum: Source) -> list[DonorBlock]:
     """The blocks that this step wrote. Equal steps take equal stretches of the file in order, from the end."""
-    blocks, wanted = read_blocks(spectrum), _reported(step)
+    blocks, wanted = read_blocks(spectrum), _printed_signature(step)
     signature = _signature(blocks)
     starts = [i for i, first in enumerate(signature) if first == wanted[0] and signature[i : i + len(wanted)] == wanted]
-    later = sum(_reported(other) == wanted for other in steps if other.start > step.start)
+    later = sum(_printed_signature(other) == wanted for other in steps if other.start > step.start)
     if len(starts) <= later:
         raise spectrum.error("it does not hold the states that the main output reports; give the files of one job")
     return blocks[starts[-1 - later] :][: len(wanted)]
 
 
 def _described(
-    step: Step, spectrum: Source, blocks: list[Block], options: ReadOptions, notes: tuple[str, ...]
+    step: Cp2kStep, spectrum: Source, blocks: list[DonorBlock], options: ReadOptions, notes: tuple[str, ...]
 ) -> MomentStore:
     """The store of these blocks, with what the main output adds."""
     settings_end = step.output.find(_FIRST, step.start)
@@ -128,7 +128,7 @@ def _described(
 
 
 def _store(
-    provenance: Provenance, blocks: list[Block], atoms: Atoms | None, form: str, options: ReadOptions
+    provenance: Provenance, blocks: list[DonorBlock], atoms: Atoms | None, form: str, options: ReadOptions
 ) -> MomentStore:
     coupled = set() if options.spin_free else {(b.atom, b.donor) for b in blocks if b.kind == "spin-orbit"}
     blocks = [block for block in blocks if (block.kind == "spin-orbit") == ((block.atom, block.donor) in coupled)]
@@ -162,7 +162,7 @@ def _store(
     )
 
 
-def _advice(block: Block) -> str:
+def _advice(block: DonorBlock) -> str:
     """CP2K prints either the quadrupole strength or the three axes."""
     if block.quadrupole is not None:
         return "CP2K gives no higher level, and for oriented samples XYZ_DIPOLE (from 2023.2) in place of QUADRUPOLE"
@@ -171,13 +171,13 @@ def _advice(block: Block) -> str:
     return "add QUADRUPOLE to the XAS_TDP section or, for oriented samples, XYZ_DIPOLE (from 2023.2)"
 
 
-def _edge(block: Block, atoms: Atoms | None) -> str:
+def _edge(block: DonorBlock, atoms: Atoms | None) -> str:
     """A kind's name need not be its element's symbol."""
     number = int(atoms.numbers[block.atom - 1]) if atoms else elements.atomic_number(block.symbol)
     return f"{elements.SYMBOLS[number]}-{EDGES[block.donor]}" if number and block.donor in EDGES else ""
 
 
-def _strengths(blocks: list[Block], form: str, origin: Array | None) -> tuple[Strengths, ...]:
+def _strengths(blocks: list[DonorBlock], form: str, origin: Array | None) -> tuple[Strengths, ...]:
     """CP2K has no m² term. About the excited atom that term is negligible, so its sum counts as `truncated`."""
     dipole = np.concatenate([block.dipole for block in blocks])
     found = [Strengths("dipole", form, dipole, "fosc dipole", terms={"mu2": dipole}, resolution=RESOLUTION)]

@@ -29,7 +29,7 @@ _HEADING = re.compile(
 _FURTHER = re.compile(r"quadrupole|\w+-comp")
 
 
-class Block(NamedTuple):
+class DonorBlock(NamedTuple):
     """The excitations of one kind from one donor state. `atom` counts from 1.
 
     `parts` (n, 3) are those of x, y and z, which add up to `dipole`.
@@ -45,7 +45,7 @@ class Block(NamedTuple):
     parts: Array | None
 
 
-def read_blocks(spectrum: Source) -> list[Block]:
+def read_blocks(spectrum: Source) -> list[DonorBlock]:
     # The main output's banner has the same words, in the middle of a line.
     starts = [offset for offset in spectrum.find_all(MARK) if spectrum.line_start(offset) == offset]
     blocks = [_block(spectrum, start) for start in starts]
@@ -57,7 +57,7 @@ def read_blocks(spectrum: Source) -> list[Block]:
     return blocks
 
 
-def _block(spectrum: Source, start: int) -> Block:
+def _block(spectrum: Source, start: int) -> DonorBlock:
     lines = spectrum.lines(start)
     heading = _HEADING.fullmatch("\n".join(line for _, line in islice(lines, 4)))
     if not heading:
@@ -70,7 +70,7 @@ def _block(spectrum: Source, start: int) -> Block:
             _, energy, dipole, *others = np.array(rows).T
             quadrupole = others[0] if further == ["quadrupole"] else None
             parts = np.transpose(others) if further == ["x-comp", "y-comp", "z-comp"] else None
-            return Block(kind, donor, int(atom), symbol, energy, dipole, quadrupole, parts)
+            return DonorBlock(kind, donor, int(atom), symbol, energy, dipole, quadrupole, parts)
         try:
             rows.append(floats(line))
         except ValueError as error:
@@ -80,9 +80,9 @@ def _block(spectrum: Source, start: int) -> Block:
     raise broken_spectrum(spectrum, f"the table stops at row {len(rows)}", spectrum.size - 1)
 
 
-def split_into_runs(blocks: list[Block]) -> list[list[Block]]:
+def split_into_runs(blocks: list[DonorBlock]) -> list[list[DonorBlock]]:
     """CP2K appends to the file, so a block that comes again starts another run or step."""
-    runs: list[dict[tuple[str, str, int], Block]] = []
+    runs: list[dict[tuple[str, str, int], DonorBlock]] = []
     for index, block in enumerate(blocks):
         key = (block.kind, block.donor, block.atom)
         if not runs or key in runs[-1] or (block.quadrupole is None) != (blocks[index - 1].quadrupole is None):

@@ -27,7 +27,7 @@ _WHOLE_END = re.compile(rb"(\s|[Ee][-+]\d\d)\Z")  # a file's last number has all
 _HEADER = re.compile(r"(.{0,120}?\S) +([IRCLH]) +(?:N= *(-?\d{1,12})|(\S+)) *")
 
 
-class Section(NamedTuple):
+class FchkSection(NamedTuple):
     """`value` is that of a scalar, and `size` that of an array. `start` is the offset of the header."""
 
     value: str | None
@@ -41,7 +41,7 @@ class Checkpoint:
     """One job's sections. Where a name repeats, as in Q-Chem's optimisations, the last one counts."""
 
     source: Source
-    sections: dict[str, Section]
+    sections: dict[str, FchkSection]
 
     def __contains__(self, name: str) -> bool:
         return name in self.sections
@@ -50,7 +50,7 @@ class Checkpoint:
     def program(self) -> str:
         return "Q-Chem" if any(name in self for name in _QCHEM_ONLY) else "Gaussian"
 
-    def section(self, name: str) -> Section:
+    def section(self, name: str) -> FchkSection:
         if name not in self:
             raise MissingDataError(self.source.name, f"it has no section {name!r}; is the file complete?")
         section = self.sections[name]
@@ -133,7 +133,7 @@ def checkpoints(source: Source) -> list[Checkpoint]:
             continue
         if not jobs or (header[1] == _FIRST and _FIRST in jobs[-1]):
             jobs.append(Checkpoint(source, {}))
-        jobs[-1].sections[header[1]] = Section(header[4], int(header[3]) if header[3] else None, start, end)
+        jobs[-1].sections[header[1]] = FchkSection(header[4], int(header[3]) if header[3] else None, start, end)
     if not jobs:
         raise source.error("this is no formatted checkpoint; make one with formchk (Gaussian) or GUI = 2 (Q-Chem)")
     return jobs

@@ -41,7 +41,7 @@ _STATE = re.compile(r" Excited State *(\d+): +(\S+?) *(-?\d{1,5}\.\d{4}) eV .* f
 _VERSION = re.compile(r" Gaussian (\w+): +\S*Rev(\S+)")
 
 
-class _State(NamedTuple):
+class _GaussianState(NamedTuple):
     number: int
     label: str
     energy_ev: float
@@ -140,15 +140,15 @@ def _table(source: Source, title: int, end: int, name: str) -> Array:
     return np.array(rows)
 
 
-def _states(source: Source, start: int, end: int, count: int) -> list[_State]:
-    states: list[_State] = []
+def _states(source: Source, start: int, end: int, count: int) -> list[_GaussianState]:
+    states: list[_GaussianState] = []
     for offset in source.find_all(b" Excited State", start, end):
         if len(states) == count or source.ends_in_mid_line(offset):
             break
         match = _STATE.match(source.line(offset))
         if not match or int(match[1]) != len(states) + 1:
             raise source.error(f"state {len(states) + 1} cannot be read here; is the file intact?", offset)
-        states.append(_State(int(match[1]), match[2], *numbers_in(source, offset, f"{match[3]} {match[4]}", 2)))
+        states.append(_GaussianState(int(match[1]), match[2], *numbers_in(source, offset, f"{match[3]} {match[4]}", 2)))
     if len(states) < count:
         raise broken_off(source, f"the list of states stops after {len(states)} of {count}", end, _JOB_END, start)
     return states

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from xasquad.readers.dispatch import reported
+from xasquad.readers.dispatch import failures_as_input_errors
 from xasquad.readers.measured import read_measured
 from xasquad.spectrum.edge import locate_edge, normalise_edge_step
 from xasquad.spectrum.measurement import Measurement, Range
@@ -35,7 +35,7 @@ class MeasuredOptions:
 
 def load_measured(path: str | os.PathLike[str], options: MeasuredOptions, edge: str | None = None) -> Measurement:
     """Read a file, and normalise it if the options say so. `edge`, such as `Fe-K`, is the one that it must hold."""
-    with reported(name := os.fspath(path)):
+    with failures_as_input_errors(name := os.fspath(path)):
         measurement = read_measured(name, columns=options.columns, group=options.group, unit=options.measured_unit)
         if options.normalises:
             return normalise_edge_step(measurement, options.e0, options.pre_range, options.post_range, edge)

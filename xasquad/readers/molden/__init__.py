@@ -7,7 +7,7 @@ from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.moments.store import MomentStore
 from xasquad.readers.common import FROM_ORBITALS
-from xasquad.readers.dispatch import reported
+from xasquad.readers.dispatch import failures_as_input_errors
 from xasquad.readers.molden.dialects import orthonormal_reading
 from xasquad.readers.molden.sections import parse
 from xasquad.readers.options import ReadOptions
@@ -26,5 +26,5 @@ def read_orbitals(source: Source, options: ReadOptions) -> Orbitals:
 
 def read_molden(path: Path) -> Orbitals:
     """All orbitals of the file, in its order. Raises InputError if no dialect makes them orthonormal."""
-    with Source.open(path) as source, reported(source.name):
+    with Source.open(path) as source, failures_as_input_errors(source.name):
         return read_orbitals(source, ReadOptions())

@@ -23,7 +23,7 @@ _HEAVIEST = 103  # beyond it, symbols such as SG are labels of lighter atoms
 _LARGE_CORE = 46  # from here on a core may hold any number of f electrons
 
 
-class Section(NamedTuple):
+class MoldenSection(NamedTuple):
     """`argument` is the rest of the heading's line; the body runs from `start` to `end`."""
 
     argument: str
@@ -63,7 +63,7 @@ def parse(source: Source) -> MoldenFile:
         if name.lower() not in sections:
             raise MissingDataError(source.name, f"there is no [{name}] section; write the molden file with orbitals")
     atoms, indices = _atoms(source, sections["atoms"])
-    title = sections.get("title", Section("", 0, 0))
+    title = sections.get("title", MoldenSection("", 0, 0))
     return MoldenFile(
         source.text(title.start, min(title.end, title.start + 1000)),
         atoms,
@@ -72,7 +72,7 @@ def parse(source: Source) -> MoldenFile:
     )
 
 
-def _sections(source: Source) -> dict[str, Section]:
+def _sections(source: Source) -> dict[str, MoldenSection]:
     headings = []
     offset = 0
     while (offset := source.find(b"[", offset)) >= 0:
@@ -85,7 +85,9 @@ def _sections(source: Source) -> dict[str, Section]:
     for index, (name, argument, start, body) in enumerate(headings):
         if name in sections and name in ("atoms", "gto", "mo"):
             raise source.error(f"a second [{name}] section begins; keep one set of orbitals in a file", start)
-        sections[name] = Section(argument, body, headings[index + 1][2] if index + 1 < len(headings) else source.size)
+        sections[name] = MoldenSection(
+            argument, body, headings[index + 1][2] if index + 1 < len(headings) else source.size
+        )
     return sections
 
 
@@ -101,7 +103,7 @@ def _spherical_momenta(flags: set[str]) -> set[int]:
     return spherical
 
 
-def _atoms(source: Source, section: Section) -> tuple[Atoms, dict[int, int]]:
+def _atoms(source: Source, section: MoldenSection) -> tuple[Atoms, dict[int, int]]:
     """The atoms, and the index of each by the number that the file gives it."""
     # [Atoms] AU
     # Fe   1   26   0.000000   0.000000   1.250000
@@ -139,7 +141,7 @@ def _atomic_number(label: str, charge: int) -> int:
     return named if 0 < charge < named <= _HEAVIEST and (core in _SMALL_CORES or core >= _LARGE_CORE) else charge
 
 
-def _shells(source: Source, section: Section, indices: dict[int, int], spherical: set[int]) -> Iterator[Shell]:
+def _shells(source: Source, section: MoldenSection, indices: dict[int, int], spherical: set[int]) -> Iterator[Shell]:
     #   1 0
     # sp  2 1.00
     #     5.0331  -0.0999  0.1559
@@ -168,7 +170,7 @@ def _shells(source: Source, section: Section, indices: dict[int, int], spherical
             raise source.error(f"the basis cannot be read ({error}); write the molden file again", offset) from None
 
 
-def _orbitals(source: Source, section: Section) -> list[WrittenOrbital]:
+def _orbitals(source: Source, section: MoldenSection) -> list[WrittenOrbital]:
     #  Sym= 1a
     #  Ene= -254.1234
     #  Spin= Alpha

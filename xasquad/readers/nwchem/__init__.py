@@ -13,7 +13,7 @@ from xasquad.messages import Message
 from xasquad.moments.store import MomentStore, Provenance
 from xasquad.readers.common import FROM_ORBITALS, SOLVE, STOPPED, UNFINISHED, find_companion, no_states, pick_set
 from xasquad.readers.nwchem.molecule import geometry_before
-from xasquad.readers.nwchem.roots import NORMAL_END, TDDFT_MODULE, Roots, Table, find_sets, read_roots
+from xasquad.readers.nwchem.roots import NORMAL_END, TDDFT_MODULE, PrintedRoots, RootTable, find_sets, read_roots
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.same_run import first_fitting_orbitals, printed_numbers
 from xasquad.readers.state_sets import number_after
@@ -71,7 +71,7 @@ def read_orbitals(source: Source, options: ReadOptions) -> "Orbitals":
     return replace(orbitals, ground_energy=number_after(source, label, source.rfind(label)))
 
 
-def _pick_tables(source: Source, options: ReadOptions) -> tuple[list[Table], tuple[str, ...]]:
+def _pick_tables(source: Source, options: ReadOptions) -> tuple[list[RootTable], tuple[str, ...]]:
     sets = find_sets(source)
     if not sets:
         module = source.rfind(TDDFT_MODULE)
@@ -89,7 +89,7 @@ def _pick_tables(source: Source, options: ReadOptions) -> tuple[list[Table], tup
 
 
 def _with_companions(
-    source: Source, options: ReadOptions, printed: MomentStore, roots: Roots, start: int
+    source: Source, options: ReadOptions, printed: MomentStore, roots: PrintedRoots, start: int
 ) -> MomentStore:
     allowed = np.array([spin != "triplet" for spin in roots.spins])
     if not allowed.any():

@@ -45,7 +45,7 @@ _QUANTITIES = {name: re.compile(pattern) for name, pattern in _PATTERNS.items()}
 _SYMMETRIC = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
 
 
-class Table(NamedTuple):
+class RootTable(NamedTuple):
     """The roots of one spin: `singlet`, `triplet`, or empty if unrestricted. `end` is that of the last root."""
 
     spin: str
@@ -62,7 +62,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Roots:
+class PrintedRoots:
     """What one task printed. `spins` has an entry for each root."""
 
     states: States
@@ -106,14 +106,14 @@ class Roots:
         return tuple(strengths)
 
 
-def find_sets(source: Source) -> list[list[Table]]:
+def find_sets(source: Source) -> list[list[RootTable]]:
     """The tables of each task. A restricted one prints its singlets and then its triplets."""
     starts = [(offset, root[2]) for offset, root in _headings(source, 0, source.size) if int(root[1]) == 1]
-    sets: list[list[Table]] = []
+    sets: list[list[RootTable]] = []
     for index, (start, spin) in enumerate(starts):
         limit = starts[index + 1][0] if index + 1 < len(starts) else source.size
         end = source.find(TABLE_END, start, limit)
-        table = Table(spin, start, end if end >= 0 else limit, end >= 0)
+        table = RootTable(spin, start, end if end >= 0 else limit, end >= 0)
         follows_singlets = spin == "triplet" and sets and sets[-1][-1].spin == "singlet"
         if follows_singlets and source.find(TDDFT_MODULE, sets[-1][-1].start, start) < 0:
             sets[-1].append(table)
@@ -122,7 +122,7 @@ def find_sets(source: Source) -> list[list[Table]]:
     return sets
 
 
-def read_roots(source: Source, tables: list[Table]) -> Roots:
+def read_roots(source: Source, tables: list[RootTable]) -> PrintedRoots:
     """Raises InputError if a table is cut short or has a gap."""
     energy, labels, spins, records = [], [], [], []
     for table in tables:
@@ -136,7 +136,7 @@ def read_roots(source: Source, tables: list[Table]) -> Roots:
             records.append(_record(source, offset, min(end, offset + ROOT_BYTES)))
     multiplicity = np.array([3 if spin == "triplet" else 1 for spin in spins]) if all(spins) else None
     states = States(np.array(energy), labels=tuple(labels), multiplicity=multiplicity)
-    return Roots(states, tuple(spins), _columns(records))
+    return PrintedRoots(states, tuple(spins), _columns(records))
 
 
 def _headings(source: Source, start: int, end: int) -> Iterator[tuple[int, re.Match[str]]]:
@@ -152,7 +152,7 @@ def _announced_roots(source: Source, before: int) -> int | None:
     return int(count) if count.isdecimal() else None
 
 
-def _check_whole(source: Source, table: Table, offsets: list[int], numbers: list[int]) -> None:
+def _check_whole(source: Source, table: RootTable, offsets: list[int], numbers: list[int]) -> None:
     """NWChem may find fewer roots than were asked for, so only the table's own end shows that it is whole."""
     for expected, (offset, number) in enumerate(zip(offsets, numbers, strict=True), 1):
         if number != expected:

@@ -11,7 +11,7 @@ from xasquad import elements
 from xasquad.files.numbers import floats
 from xasquad.files.source import Source
 from xasquad.moments.store import Atoms
-from xasquad.readers.openmolcas.output import Step
+from xasquad.readers.openmolcas.output import RassiStep
 from xasquad.units import ANGSTROM_PER_BOHR, Array
 
 _ALL_CENTRES = b"Cartesian Coordinates / "  # GATEWAY's and SEWARD's table
@@ -22,7 +22,7 @@ _BASIS_BYTES = 1024  # within which the charges follow a basis set's label
 POSITION_STEP = 1e-5 / ANGSTROM_PER_BOHR  # of the coarsest table
 
 
-class Geometry(NamedTuple):
+class PrintedCentres(NamedTuple):
     """`positions` (n, 3) are in bohr."""
 
     labels: list[str]
@@ -36,7 +36,7 @@ class BasisSet(NamedTuple):
     has_core: bool
 
 
-def read_atoms(source: Source, step: Step, input_lines: Sequence[str]) -> Atoms | None:
+def read_atoms(source: Source, step: RassiStep, input_lines: Sequence[str]) -> Atoms | None:
     """The last geometry before the step."""
     geometry = _last_geometry(source, step)
     if geometry is None:
@@ -57,7 +57,7 @@ def read_atoms(source: Source, step: Step, input_lines: Sequence[str]) -> Atoms 
     return Atoms(np.array(numbers), geometry.positions, tuple(coreless))
 
 
-def _last_geometry(source: Source, step: Step) -> Geometry | None:
+def _last_geometry(source: Source, step: RassiStep) -> PrintedCentres | None:
     starts = [source.rfind(title, 0, step.start) for title in (_ALL_CENTRES, _REAL_ATOMS)]
     whole, real = (_geometry(source, start, step.start) for start in starts)
     if whole is None or real is None or starts[0] > starts[1]:
@@ -66,7 +66,7 @@ def _last_geometry(source: Source, step: Step) -> Geometry | None:
     return whole if offsets.max() < 2 * POSITION_STEP else real
 
 
-def _geometry(source: Source, start: int, end: int) -> Geometry | None:
+def _geometry(source: Source, start: int, end: int) -> PrintedCentres | None:
     """In both layouts the last three columns are in Å.
 
     Center  Label     x      y      z         x      y      z          No.  Label     X      Y      Z
@@ -88,10 +88,10 @@ def _geometry(source: Source, start: int, end: int) -> Geometry | None:
             positions.append([x, y, z])
         elif labels or "---" not in line:
             break
-    return Geometry(labels, np.array(positions) / ANGSTROM_PER_BOHR) if labels else None
+    return PrintedCentres(labels, np.array(positions) / ANGSTROM_PER_BOHR) if labels else None
 
 
-def _basis_sets(source: Source, step: Step) -> list[BasisSet]:
+def _basis_sets(source: Source, step: RassiStep) -> list[BasisSet]:
     """Those of the last list before the step.
 
     Basis set label: MG.EMB-AIMP.PASCUAL.0S.0S.ECP.MGO....

@@ -15,7 +15,7 @@ from xasquad.files.source import Source
 from xasquad.moments.arrays import per_state
 from xasquad.moments.tensors import Tensors, shift_origin
 from xasquad.readers.endings import broken_off
-from xasquad.readers.openmolcas.output import MODULE_END, Step
+from xasquad.readers.openmolcas.output import MODULE_END, RassiStep
 from xasquad.readers.openmolcas.states import StatePairs
 from xasquad.units import Array, C
 
@@ -47,7 +47,7 @@ class Matrix:
     rows: Mapping[int, Array]
 
 
-def find_matrices(source: Source, step: Step) -> dict[str, dict[int, int]]:
+def find_matrices(source: Source, step: RassiStep) -> dict[str, dict[int, int]]:
     """For each label, the offset of each component's header."""
     start = source.find(b"FOR THE SPIN-FREE EIGENSTATES", step.start, step.end)
     opening = b"MATRIX ELEMENTS OF 1-ELECTRON OPERATORS"

@@ -22,7 +22,7 @@ _OPERATOR_LIST_BYTES = 2**14
 
 
 @dataclass(frozen=True)
-class Step:
+class RassiStep:
     """The offsets between which one run of RASSI lies. It may have `stopped` without having `finished` well."""
 
     start: int
@@ -31,22 +31,22 @@ class Step:
     finished: bool
 
 
-def find_steps(source: Source) -> list[Step]:
+def find_steps(source: Source) -> list[RassiStep]:
     """Without a line that starts the module, the whole file is one step."""
     starts = list(source.find_all(b"Start Module: rassi")) or [0]
     steps = []
     for start, end in pairwise([*starts, source.size]):
         stop = source.search(_RASSI_END, start, end)
         finished = stop >= 0 and bool(_SUCCESS.search(source.line(stop)))
-        steps.append(Step(start, end if stop < 0 else stop, stop >= 0, finished))
+        steps.append(RassiStep(start, end if stop < 0 else stop, stop >= 0, finished))
     return steps
 
 
-def has_states(source: Source, step: Step) -> bool:
+def has_states(source: Source, step: RassiStep) -> bool:
     return source.find(b" RASSI State", step.start, step.end) >= 0
 
 
-def uses_symmetry(source: Source, step: Step) -> bool:
+def uses_symmetry(source: Source, step: RassiStep) -> bool:
     offset = source.find(b" of irreps:", step.start, step.end)
     return offset >= 0 and source.line(offset).split()[-1] != "1"
 
@@ -63,7 +63,7 @@ def project(source: Source) -> str | None:
     return words[0] if words else None
 
 
-def input_lines(source: Source, step: Step) -> list[str]:
+def input_lines(source: Source, step: RassiStep) -> list[str]:
     """The echo of the job's input, in upper case and without comments. `;` and `=` end a line, as for the program."""
     start = source.rfind(_ECHO_START, 0, step.start)
     end = source.find(_ECHO_END, start, step.start) if start >= 0 else -1
@@ -71,7 +71,7 @@ def input_lines(source: Source, step: Step) -> list[str]:
     return [line for part in re.split(r"[\n;=]", text) if (line := part.strip())]
 
 
-def requested_operators(source: Source, step: Step) -> set[tuple[str, int]]:
+def requested_operators(source: Source, step: RassiStep) -> set[tuple[str, int]]:
     """Label and component of each `MLTPL  1   2 (HERMSING)`. Those that the point group makes zero are listed too."""
     start = source.find(b"UNLESS ZERO BY SYMMETRY", step.start, step.end)
     if start < 0:
@@ -80,7 +80,7 @@ def requested_operators(source: Source, step: Step) -> set[tuple[str, int]]:
     return {(label, int(number)) for label, number in _OPERATOR.findall(" ".join(listed.split()))}
 
 
-def integral_origin(source: Source, step: Step, operator: bytes) -> Array | None:
+def integral_origin(source: Source, step: RassiStep, operator: bytes) -> Array | None:
     """In bohr, from SEWARD's last line such as `Velocity quadrupole around ( 0.0482  0.0852  0.0039 )`."""
     offset = source.rfind(operator + b" around (", 0, step.start)
     try:
@@ -90,7 +90,7 @@ def integral_origin(source: Source, step: Step, operator: bytes) -> Array | None
     return np.array(origin) if len(origin) == 3 else None
 
 
-def read_eigenstates(source: Source, step: Step, spin_free: bool) -> Eigenstates:
+def read_eigenstates(source: Source, step: RassiStep, spin_free: bool) -> Eigenstates:
     """
     ::    RASSI State    1     Total energy:    -398.12345678901234
     ::    SO-RASSI State    1     Total energy:    -398.12345678901234
@@ -101,7 +101,7 @@ def read_eigenstates(source: Source, step: Step, spin_free: bool) -> Eigenstates
     return Eigenstates(energy, _multiplicities(source, step, len(energy)))
 
 
-def _energies(source: Source, step: Step, mark: bytes) -> Array:
+def _energies(source: Source, step: RassiStep, mark: bytes) -> Array:
     energies: list[float] = []
     for offset in source.find_all(mark, step.start, step.end):
         match = _ENERGY.search(source.line(offset))
@@ -118,7 +118,7 @@ def _energies(source: Source, step: Step, mark: bytes) -> Array:
     return np.array(energies)
 
 
-def _multiplicities(source: Source, step: Step, count: int) -> Array | None:
+def _multiplicities(source: Source, step: RassiStep, count: int) -> Array | None:
     """
      SPIN MULTIPLICITY:                      3      (once for each JobIph)
     JobIph:        1   2   2

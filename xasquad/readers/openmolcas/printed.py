@@ -106,7 +106,7 @@ class PrintedStep:
         return origins[0] if len(origins) == 2 and np.abs(origins[0] - origins[1]).max() < SAME_ORIGIN else None
 
 
-def _no_list_of_states(source: Source, last: output.Step) -> InputError:
+def _no_list_of_states(source: Source, last: output.RassiStep) -> InputError:
     if not last.start:
         return MissingDataError(source.name, "no step of &RASSI was found, which is where transitions are read from")
     if last.finished:
@@ -114,6 +114,6 @@ def _no_list_of_states(source: Source, last: output.Step) -> InputError:
     return stopped_before(source, last, "lists its states")
 
 
-def stopped_before(source: Source, step: output.Step, action: str) -> InputError:
+def stopped_before(source: Source, step: output.RassiStep, action: str) -> InputError:
     way_out = "it reports a failure, so read its last lines" if step.stopped else "did the job finish?"
     return source.error(f"RASSI stops before it {action}; {way_out}", step.end - 1)

@@ -11,7 +11,7 @@ from xasquad.moments.store import UNUSABLE, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.readers.axes import along_axes
 from xasquad.readers.openmolcas.states import StatePairs
-from xasquad.readers.openmolcas.tables import Table
+from xasquad.readers.openmolcas.tables import RassiTable
 from xasquad.units import Array
 
 RELATIVE_STEP = 1e-7  # eight significant digits in Molcas, and nine in OpenMolcas
@@ -31,7 +31,7 @@ SECOND_ORDER_LOST = Message(
 class PrintedStrengths:
     """`operators` are the labels of those that RASSI was asked for. `origin` is that of Q² and m², if known."""
 
-    tables: Mapping[str, Table]
+    tables: Mapping[str, RassiTable]
     pairs: StatePairs
     operators: Collection[str]
     origin: Array | None
@@ -83,7 +83,7 @@ class PrintedStrengths:
 
     def _values(self, name: str, width: int = 1) -> Array:
         """A table's first column (n,), or its first few (n, width). NaN where no row is printed."""
-        values = self.tables.get(name, Table()).values(self.pairs.tuples, width)
+        values = self.tables.get(name, RassiTable()).values(self.pairs.tuples, width)
         values[self.pairs.spin_forbidden] = 0.0
         return values if width > 1 else values[:, 0]
 

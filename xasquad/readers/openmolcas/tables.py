@@ -10,7 +10,7 @@ import numpy as np
 from xasquad.files.numbers import floats
 from xasquad.files.source import Source
 from xasquad.readers.endings import broken_off
-from xasquad.readers.openmolcas.output import MODULE_END, Step
+from xasquad.readers.openmolcas.output import MODULE_END, RassiStep
 from xasquad.units import Array
 
 # How each title starts, in lower case.
@@ -42,7 +42,7 @@ Pair = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Table:
+class RassiTable:
     """The numbers for pairs of states, which count from 0. Strengths below `threshold` are not printed.
 
     DIREction makes tables `oriented` under unchanged titles, and their rows are then not read. `lacks` are the
@@ -59,13 +59,13 @@ class Table:
         return np.array([self.rows.get(pair, [np.nan] * width)[:width] for pair in pairs])
 
 
-def read_tables(source: Source, step: Step, spin_orbit: bool, initial: Collection[int]) -> dict[str, Table]:
+def read_tables(source: Source, step: RassiStep, spin_orbit: bool, initial: Collection[int]) -> dict[str, RassiTable]:
     """By the names in TITLES, with the rows that start from one of `initial`."""
     titles = _titles(source, step, spin_orbit)
     return {name: _table(source, offset, initial, WIDTHS.get(name, 1)) for name, offset in titles}
 
 
-def _titles(source: Source, step: Step, spin_orbit: bool) -> Iterator[tuple[str, int]]:
+def _titles(source: Source, step: RassiStep, spin_orbit: bool) -> Iterator[tuple[str, int]]:
     """In Molcas a title need not say which states it is about, and then its section does."""
     section = source.find(b"Spin-orbit section", step.start, step.end)
     for offset in sorted(chain(*(source.find_all(word, step.start, step.end) for word in _TITLE_WORDS))):
@@ -76,7 +76,7 @@ def _titles(source: Source, step: Step, spin_orbit: bool) -> Iterator[tuple[str,
             yield name, source.line_start(offset)
 
 
-def _table(source: Source, start: int, initial: Collection[int], width: int) -> Table:
+def _table(source: Source, start: int, initial: Collection[int], width: int) -> RassiTable:
     """Up to OpenMolcas 18.09 the heading may read `To  From`. The first number is the lower state all the same.
 
     for osc. strength at least  1.00000000E-05
@@ -90,14 +90,14 @@ def _table(source: Source, start: int, initial: Collection[int], width: int) -> 
         if sorted(line.split()[:2]) == ["From", "To"]:
             texts = _rows(source, offset, lines, initial)
             rows = {pair: _numbers(source, text, width, place) for pair, (place, text) in texts.items()}
-            return Table(rows, threshold, lacks=lacks)
+            return RassiTable(rows, threshold, lacks=lacks)
         if "strength at least" in line and not source.ends_in_mid_line(offset):
             threshold = abs(_numbers(source, line.split()[-1], 1, offset)[0])
         elif "direction of the k-vector" in line.lower():
-            return Table(oriented=True)
+            return RassiTable(oriented=True)
         elif line.strip() == "--" or line.startswith("++"):
             break
-    return Table(threshold=threshold, lacks=lacks)  # no row passed the threshold
+    return RassiTable(threshold=threshold, lacks=lacks)  # no row passed the threshold
 
 
 def _rows(

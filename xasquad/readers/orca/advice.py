@@ -7,7 +7,7 @@ from xasquad.readers.common import no_states
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca import echo, job
 from xasquad.readers.orca.companions import PRINTED_ORBITALS, amplitude_files, last_orbital_files, orbital_files
-from xasquad.readers.orca.titles import COORDINATES, ORBITAL_EMISSION, Spectrum
+from xasquad.readers.orca.titles import COORDINATES, ORBITAL_EMISSION, PrintedSpectrum
 
 ILL_DEFINED_QUADRUPOLES = Message(
     "ill-defined-quadrupoles",
@@ -18,7 +18,9 @@ _STATE_BLOCKS = ("tddft", "cis", "rocis", "mrci", "xes")
 _STATE_LISTS = (b"\nSTATE  1:", b"\nSTATE   1 ", b"\nSTATE   1:", b"\nIROOT=", b"\nROOT   1:", b" TRANSITION ENERGIES")
 
 
-def for_higher_level(source: Source, options: ReadOptions, spectrum: Spectrum, response: job.Response | None) -> str:
+def for_higher_level(
+    source: Source, options: ReadOptions, spectrum: PrintedSpectrum, response: job.Response | None
+) -> str:
     """For a run that prints no origin-independent table."""
     if response is not None:
         files = _for_recomputation(source, options, spectrum, response)
@@ -32,7 +34,7 @@ def for_higher_level(source: Source, options: ReadOptions, spectrum: Spectrum, r
     return for_table(source, spectrum)
 
 
-def for_table(source: Source, spectrum: Spectrum) -> str:
+def for_table(source: Source, spectrum: PrintedSpectrum) -> str:
     """How ORCA itself comes to print the origin-independent table."""
     version = job.version(source) or ""
     if spectrum.method in ("EOM-CCSD", "ADC(2)"):
@@ -53,7 +55,7 @@ def for_table(source: Source, spectrum: Spectrum) -> str:
     )
 
 
-def _for_recomputation(source: Source, options: ReadOptions, spectrum: Spectrum, response: job.Response) -> str:
+def _for_recomputation(source: Source, options: ReadOptions, spectrum: PrintedSpectrum, response: job.Response) -> str:
     has_amplitudes = amplitude_files(source, options, response.amplitude_file)
     has_orbitals = orbital_files(source, options, response.orbital_file, spectrum.geometry, spectrum.offset)
     if has_amplitudes and has_orbitals:
@@ -87,7 +89,9 @@ def for_emission_from_orbitals(source: Source, options: ReadOptions) -> str:
     return missing_orbitals(source, max(source.rfind(COORDINATES), 0), source.size)
 
 
-def nothing_printed(source: Source, options: ReadOptions, spectra: list[Spectrum], emission: bool) -> MissingDataError:
+def nothing_printed(
+    source: Source, options: ReadOptions, spectra: list[PrintedSpectrum], emission: bool
+) -> MissingDataError:
     """The error for an output with none of the tables that were asked for."""
     if any(spectrum.is_emission == emission for spectrum in spectra):
         return MissingDataError(source.name, "the output has spin-orbit tables only; leave out --spin-free")

@@ -13,14 +13,14 @@ from xasquad.integrals.orbitals import Orbitals
 from xasquad.integrals.recompute import Candidate
 from xasquad.messages import Message
 from xasquad.moments.wavefunction import Wavefunction
-from xasquad.readers.dispatch import reported
+from xasquad.readers.dispatch import failures_as_input_errors
 from xasquad.readers.orca import job
 from xasquad.readers.orca.cis import RootVectors, read_cis
 from xasquad.readers.orca.companions import is_json
 from xasquad.readers.orca.json_export import read_vectors
 from xasquad.readers.orca.localisation import with_localised_holes
 from xasquad.readers.orca.orbitals import load_orbitals
-from xasquad.readers.orca.printed import Run
+from xasquad.readers.orca.printed import OrcaRun
 from xasquad.units import EV_PER_HARTREE, WAVENUMBERS_PER_HARTREE
 
 PRINTED_ORBITAL_NOISE = 1e-5  # in a length dipole
@@ -38,7 +38,7 @@ FITTED_HOLES = Message(
 )
 
 
-def candidates(source: Source, run: Run, amplitude_file: Path, orbital_file: Path | None) -> Iterator[Candidate]:
+def candidates(source: Source, run: OrcaRun, amplitude_file: Path, orbital_file: Path | None) -> Iterator[Candidate]:
     """With the file's core orbitals and then, for XASLoc, with localised ones. None stands for printed orbitals."""
     vectors = _load_vectors(amplitude_file, run)
     orbitals = load_orbitals(source, orbital_file, run.store.atoms, run.spectrum.geometry, run.spectrum.offset)
@@ -54,7 +54,7 @@ def candidates(source: Source, run: Run, amplitude_file: Path, orbital_file: Pat
         yield replace(candidate, transitions=localised, notes=(*notes, FITTED_HOLES))
 
 
-def _check(source: Source, run: Run, printed_orbitals: bool) -> tuple[Check, tuple[Message, ...]]:
+def _check(source: Source, run: OrcaRun, printed_orbitals: bool) -> tuple[Check, tuple[Message, ...]]:
     """Which printed moments can be reproduced, with notes on those that cannot."""
     check, notes = Check(), []
     if printed_orbitals:
@@ -70,9 +70,9 @@ def _check(source: Source, run: Run, printed_orbitals: bool) -> tuple[Check, tup
     return check, tuple(notes)
 
 
-def _load_vectors(path: Path, run: Run) -> RootVectors:
+def _load_vectors(path: Path, run: OrcaRun) -> RootVectors:
     """Vectors with as many roots as the output prints, and of the same energies."""
-    with Source.open(path) as file, reported(file.name):
+    with Source.open(path) as file, failures_as_input_errors(file.name):
         vectors = read_vectors(file) if is_json(path) else read_cis(file)
     allowed = run.roots >= 0
     if len(vectors.plus) != allowed.sum():
@@ -94,7 +94,7 @@ def _load_vectors(path: Path, run: Run) -> RootVectors:
     return vectors
 
 
-def _wavefunction(run: Run, orbitals: Orbitals, vectors: RootVectors) -> Wavefunction:
+def _wavefunction(run: OrcaRun, orbitals: Orbitals, vectors: RootVectors) -> Wavefunction:
     """A row for every printed state, of zeros for the spin-forbidden ones."""
     if len(vectors.windows) != len(orbitals.sets):
         raise MismatchError("only one of amplitudes and orbitals is unrestricted, so they are from different runs")

@@ -22,7 +22,7 @@ _HEAD = struct.Struct("<9i")
 _RECORD = struct.Struct("<6id8x")
 
 
-class Window(NamedTuple):
+class CisWindow(NamedTuple):
     """One spin's orbitals, counted from 0. In a core window the particles do not follow the holes."""
 
     holes: range
@@ -39,19 +39,19 @@ class RootVectors(NamedTuple):
     `energies` are those of the roots if `ordered`. Otherwise they include them, or are empty if not known.
     """
 
-    windows: tuple[Window, ...]
+    windows: tuple[CisWindow, ...]
     plus: Array
     minus: Array
     energies: Array
     ordered: bool
 
 
-def window(first_hole: int, last_hole: int, first_particle: int, last_particle: int) -> Window:
+def window(first_hole: int, last_hole: int, first_particle: int, last_particle: int) -> CisWindow:
     if not 0 <= first_hole <= last_hole + 1 <= first_particle <= last_particle + 1 <= limits.BASIS_FUNCTIONS:
         raise ValueError(
             f"the orbital window {first_hole}-{last_hole} to {first_particle}-{last_particle} is impossible"
         )
-    return Window(range(first_hole, last_hole + 1), range(first_particle, last_particle + 1))
+    return CisWindow(range(first_hole, last_hole + 1), range(first_particle, last_particle + 1))
 
 
 def are_normalised(plus: Array, minus: Array) -> bool:

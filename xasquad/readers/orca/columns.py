@@ -7,7 +7,7 @@ import numpy as np
 from xasquad.moments.store import FORMS, UNUSABLE, Strengths
 from xasquad.moments.tensors import Tensors
 from xasquad.readers.orca.job import ORIGIN_STEP
-from xasquad.readers.orca.tables import Table, term_count
+from xasquad.readers.orca.tables import OrcaTable, term_count
 from xasquad.units import DEBYE_PER_AU, Array, C
 
 VECTOR_STEP = 1e-5
@@ -23,7 +23,7 @@ _COMBINED_LEVELS = {
 }
 
 
-def strengths(tables: dict[str, Table], origin: Array | None) -> list[Strengths]:
+def strengths(tables: dict[str, OrcaTable], origin: Array | None) -> list[Strengths]:
     dipoles = {kind: _dipole(table, kind) for kind, table in tables.items() if kind in FORMS}
     columns = list(dipoles.values())
     for kind, table in tables.items():
@@ -38,7 +38,7 @@ def strengths(tables: dict[str, Table], origin: Array | None) -> list[Strengths]
     return columns
 
 
-def _name(table: Table) -> str:
+def _name(table: OrcaTable) -> str:
     return table.title.text.replace("ELECTRIC DIPOLE + MAGNETIC DIPOLE + ELECTRIC QUADRUPOLE", "D2+M2+Q2")
 
 
@@ -46,7 +46,7 @@ def _inverse(values: Array) -> Array:
     return np.asarray(np.divide(1.0, values, out=np.zeros(len(values)), where=np.abs(values) > 1e-12))
 
 
-def _dipole_vector(table: Table, form: str) -> tuple[Array, Array]:
+def _dipole_vector(table: OrcaTable, form: str) -> tuple[Array, Array]:
     """The moment mu, and the size of its last digit in each row. ORCA's velocity moment is −<0|∇|n>."""
     is_complex = table.values.shape[1] == 8
     vector = table.values[:, 2::2] + 1j * table.values[:, 3::2] if is_complex else table.values[:, -3:]
@@ -56,7 +56,7 @@ def _dipole_vector(table: Table, form: str) -> tuple[Array, Array]:
     return vector * unit[:, None], VECTOR_STEP * np.abs(unit)
 
 
-def _from_vector(table: Table, form: str) -> tuple[Array, Array]:
+def _from_vector(table: OrcaTable, form: str) -> tuple[Array, Array]:
     """The strength that the printed components give, and a bound on its rounding error."""
     vector, step = _dipole_vector(table, form)
     length = np.linalg.norm(vector, axis=1)
@@ -64,7 +64,7 @@ def _from_vector(table: Table, form: str) -> tuple[Array, Array]:
     return factor * length**2, np.abs(factor) * 3 * step * (length + step)
 
 
-def _vector_fits(table: Table, form: str, f: Array, step: Array | float = DIPOLE_STEP) -> bool:
+def _vector_fits(table: OrcaTable, form: str, f: Array, step: Array | float = DIPOLE_STEP) -> bool:
     """It does not in EOM tables, which print the right moment beside the left-right strength."""
     expected, error = _from_vector(table, form)
     relative = 1e-4 + 3e-7 * np.abs(_inverse(table.energy))  # the energy is rounded too
@@ -73,7 +73,7 @@ def _vector_fits(table: Table, form: str, f: Array, step: Array | float = DIPOLE
     return bool((np.abs(expected - f) <= error + relative * np.abs(f) + step).all())
 
 
-def _dipole(table: Table, form: str) -> Strengths:
+def _dipole(table: OrcaTable, form: str) -> Strengths:
     printed = table.values[:, 0]
     if not table.is_in_ev_only or ("(fosc)" in table.title.header and _vector_fits(table, form, printed)):
         return Strengths("dipole", form, printed, _name(table), resolution=DIPOLE_STEP)
@@ -89,7 +89,7 @@ def _dipole(table: Table, form: str) -> Strengths:
     return Strengths("dipole", form, expected, description, resolution=float(error.max()))
 
 
-def _combined(table: Table, level: str, form: str, origin: Array | None, dipole: Strengths | None) -> Strengths:
+def _combined(table: OrcaTable, level: str, form: str, origin: Array | None, dipole: Strengths | None) -> Strengths:
     """The dipole column has five decimals, too few for a pre-edge, so that term is taken from elsewhere.
 
     D2        m2        Q2        [DM  DO]    total              D2/TOT    m2/TOT    Q2/TOT
@@ -135,14 +135,16 @@ def _normalisation(dipole_part: Array, dipole: Strengths | None) -> float | None
     return scale if fits.all() else None
 
 
-def _exact_formulation(table: Table, dipole: Strengths | None) -> Strengths:
+def _exact_formulation(table: OrcaTable, dipole: Strengths | None) -> Strengths:
     """The forerunner of the semi-classical table. No real one was seen, so the values are vetted."""
     f = table.values[:, 3]
     sound = dipole is not None and (f >= 0).all() and (np.abs(f - dipole.f) <= 0.5 * dipole.f + 2e-4).all()
     return Strengths("exact" if sound else UNUSABLE, "velocity", f, _name(table), resolution=TOTAL_STEP)
 
 
-def tensors(tables: dict[str, Table], columns: list[Strengths], origin: Array | None, moduli: bool) -> Tensors | None:
+def tensors(
+    tables: dict[str, OrcaTable], columns: list[Strengths], origin: Array | None, moduli: bool
+) -> Tensors | None:
     """The printed vectors that reproduce their strengths. The `moduli` of spin-orbit tables do not serve."""
     moments: dict[str, Array] = {}
     steps: dict[str, float] = {}
@@ -159,7 +161,7 @@ def tensors(tables: dict[str, Table], columns: list[Strengths], origin: Array | 
     return Tensors(np.zeros(3) if origin is None else origin, resolution=steps, **moments) if moments else None
 
 
-def has_weights(tables: dict[str, Table], weights: Array) -> bool:
+def has_weights(tables: dict[str, OrcaTable], weights: Array) -> bool:
     """Whether each row's strength is its weight times what the unweighted moments or dipole term beside it give."""
     for kind, table in tables.items():
         if kind == "length":
@@ -171,7 +173,7 @@ def has_weights(tables: dict[str, Table], weights: Array) -> bool:
     return False
 
 
-def divided(kind: str, table: Table, weights: Array) -> Table:
+def divided(kind: str, table: OrcaTable, weights: Array) -> OrcaTable:
     """The table with each row's strength divided by its weight."""
     values = table.values.copy()
     values[:, term_count(table.title.header) if kind in (*_COMBINED_LEVELS, "exact formulation") else 0] /= weights

@@ -32,7 +32,7 @@ from xasquad.readers.orca.conventions import native_orbitals
 from xasquad.units import Array
 
 
-class Layout(NamedTuple):
+class GbwLayout(NamedTuple):
     """What differs between versions."""
 
     offsets_at: int  # where the header gives the offsets of atoms, basis and orbitals
@@ -96,7 +96,7 @@ def _atoms(source: Source, offset: int, stride: int) -> Atoms:
     return atoms_with_charges(np.where(real, atoms["number"], 0), atoms["position"], atoms["charge"])
 
 
-def _shells(source: Source, offset: int, layout: Layout) -> list[Shell]:
+def _shells(source: Source, offset: int, layout: GbwLayout) -> list[Shell]:
     room = layout.primitive_room
     shell_record = np.dtype([("head", "<i4", 4), ("exponents", "<f8", room), ("coefficients", "<f8", room)])
     shells: list[Shell] = []
@@ -145,8 +145,8 @@ def _sets(source: Source, offset: int, head: str, functions: int) -> list[Orbita
 
 
 LAYOUTS = {
-    "4.2 to 6.0": Layout(8, 68, 37, _atom_by_atom, "<ii"),
-    "6.1": Layout(32, 56, 37, _atom_by_atom, "<iq"),
-    "4.1": Layout(8, 68, 32, _atom_by_atom, "<ii"),
-    "4.0": Layout(8, 68, 32, _counts_first, "<ii"),
+    "4.2 to 6.0": GbwLayout(8, 68, 37, _atom_by_atom, "<ii"),
+    "6.1": GbwLayout(32, 56, 37, _atom_by_atom, "<iq"),
+    "4.1": GbwLayout(8, 68, 32, _atom_by_atom, "<ii"),
+    "4.0": GbwLayout(8, 68, 32, _counts_first, "<ii"),
 }

@@ -8,7 +8,7 @@ from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
 from xasquad.integrals.orbitals import Orbitals
 from xasquad.moments.store import Atoms
-from xasquad.readers.dispatch import reported
+from xasquad.readers.dispatch import failures_as_input_errors
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca import gbw, job, json_export
 from xasquad.readers.orca.advice import missing_orbitals
@@ -22,7 +22,7 @@ def load_orbitals(source: Source, path: Path | None, atoms: Atoms | None, start:
     """The orbitals of that file or, if `path` is None, those that the output prints between `start` and `end`."""
     if path is None:
         return read_log_orbitals(source, atoms, start, end)
-    with Source.open(path) as file, reported(file.name):
+    with Source.open(path) as file, failures_as_input_errors(file.name):
         if file.is_binary:
             return gbw.read_orbitals(file, ReadOptions())
         if is_json(path):

@@ -18,8 +18,8 @@ from xasquad.files.source import Source
 from xasquad.moments.initial_states import InitialStates
 from xasquad.readers.orca import columns
 from xasquad.readers.orca.states import ends, state_numbers
-from xasquad.readers.orca.tables import Table
-from xasquad.readers.orca.titles import Spectrum
+from xasquad.readers.orca.tables import OrcaTable
+from xasquad.readers.orca.titles import PrintedSpectrum
 from xasquad.units import WAVENUMBERS_PER_HARTREE, Array
 
 DEFAULT_TEMPERATURE = 300.0
@@ -31,7 +31,7 @@ _TEMPERATURE = re.compile(r"T = *(\d{1,6}\.\d+)", re.ASCII)
 _LEVEL = re.compile(r" *(\d{1,9}) ?: +(-?\d{1,12}\.\d+) ", re.ASCII)
 
 
-def initial_states(source: Source, spectrum: Spectrum, table: Table) -> InitialStates | None:
+def initial_states(source: Source, spectrum: PrintedSpectrum, table: OrcaTable) -> InitialStates | None:
     """The states that the table's rows start from. None if nothing says that there is more than a ground state."""
     initials, finals = map(state_numbers, ends(table, spectrum))
     starts = set(initials.tolist())
@@ -78,7 +78,9 @@ def _from_rows(initials: Array, finals: Array, energy: Array) -> dict[int, float
     return {state: levels[state] for state in sorted(levels.keys() & set(initials.tolist()))}
 
 
-def without_weights(tables: dict[str, Table], initial: InitialStates) -> tuple[dict[str, Table], InitialStates | None]:
+def without_weights(
+    tables: dict[str, OrcaTable], initial: InitialStates
+) -> tuple[dict[str, OrcaTable], InitialStates | None]:
     """The tables with the weights divided out. Where that cannot be done they stay, and the states say so.
 
     Tables that prove to hold no weights stay too, without states, so that their strengths are passed on as printed.

@@ -13,13 +13,13 @@ from xasquad.readers.options import ReadOptions
 from xasquad.readers.orca import advice, columns, job, populations
 from xasquad.readers.orca.emission import per_electron
 from xasquad.readers.orca.states import ends, states_and_roots
-from xasquad.readers.orca.tables import Table, aligned, cut_short, last_row, read_table
-from xasquad.readers.orca.titles import ABSORPTION, ORBITAL_ABSORPTION, ORBITAL_EMISSION, Spectrum, find_spectra
+from xasquad.readers.orca.tables import OrcaTable, aligned, cut_short, last_row, read_table
+from xasquad.readers.orca.titles import ABSORPTION, ORBITAL_ABSORPTION, ORBITAL_EMISSION, PrintedSpectrum, find_spectra
 from xasquad.readers.state_sets import CutShortError
 from xasquad.units import Array
 
 
-class Run(NamedTuple):
+class OrcaRun(NamedTuple):
     """A printed store, and the tables that it is made of.
 
     `response` is set for TD-DFT and CIS. `roots` gives each state's place among the roots of the reference's
@@ -27,12 +27,12 @@ class Run(NamedTuple):
     """
 
     store: MomentStore
-    spectrum: Spectrum
+    spectrum: PrintedSpectrum
     response: job.Response | None
     roots: Array
 
 
-def read_printed(source: Source, options: ReadOptions, emission: bool) -> Run:
+def read_printed(source: Source, options: ReadOptions, emission: bool) -> OrcaRun:
     spectra = find_spectra(source)
     sets = _sets_of_states(spectra, options, emission)
     if not sets:
@@ -58,7 +58,7 @@ def read_printed(source: Source, options: ReadOptions, emission: bool) -> Run:
     return run._replace(store=store)
 
 
-def _sets_of_states(spectra: list[Spectrum], options: ReadOptions, emission: bool) -> list[Spectrum]:
+def _sets_of_states(spectra: list[PrintedSpectrum], options: ReadOptions, emission: bool) -> list[PrintedSpectrum]:
     """Those to choose from. Within a job, many-electron states outrank one-electron transitions."""
     wanted = [spectrum for spectrum in spectra if spectrum.is_emission == emission]
     coupled = {(s.geometry, s.subject) for s in wanted if s.spin_orbit and not options.spin_free}
@@ -66,7 +66,7 @@ def _sets_of_states(spectra: list[Spectrum], options: ReadOptions, emission: boo
     return sorted(wanted, key=lambda spectrum: (spectrum.geometry, spectrum.is_between_states))
 
 
-def _is_incomplete(source: Source, last: Spectrum, before: Spectrum) -> bool:
+def _is_incomplete(source: Source, last: PrintedSpectrum, before: PrintedSpectrum) -> bool:
     if last.subject == before.subject and last.titles.keys() < before.titles.keys():
         return True
     try:
@@ -76,7 +76,7 @@ def _is_incomplete(source: Source, last: Spectrum, before: Spectrum) -> bool:
     return False
 
 
-def _read_tables(source: Source, spectrum: Spectrum, finished: bool) -> dict[str, Table]:
+def _read_tables(source: Source, spectrum: PrintedSpectrum, finished: bool) -> dict[str, OrcaTable]:
     """The tables by kind, all with the same rows."""
     announced = None
     if not finished and spectrum.subject == ABSORPTION and not spectrum.spin_orbit and spectrum.has_heading:
@@ -91,7 +91,7 @@ def _read_tables(source: Source, spectrum: Spectrum, finished: bool) -> dict[str
     return tables
 
 
-def _run(source: Source, options: ReadOptions, spectrum: Spectrum, tables: dict[str, Table]) -> Run:
+def _run(source: Source, options: ReadOptions, spectrum: PrintedSpectrum, tables: dict[str, OrcaTable]) -> OrcaRun:
     start, end = spectrum.geometry, spectrum.offset
     version = job.version(source)
     is_response = spectrum.has_heading and spectrum.subject == ABSORPTION and spectrum.method != "ROCIS"
@@ -135,10 +135,10 @@ def _run(source: Source, options: ReadOptions, spectrum: Spectrum, tables: dict[
     if spectrum.subject == ORBITAL_EMISSION and not spectrum.spin_orbit:
         way_out = advice.for_emission_from_orbitals(source, options)
         store = per_electron(store, job.closed_shell(source, end), first.is_in_ev_only, way_out)
-    return Run(store, spectrum, response, roots)
+    return OrcaRun(store, spectrum, response, roots)
 
 
-def _without_zero_energies(source: Source, tables: dict[str, Table], notes: list[str]) -> dict[str, Table]:
+def _without_zero_energies(source: Source, tables: dict[str, OrcaTable], notes: list[str]) -> dict[str, OrcaTable]:
     """Rows between the partners of a degenerate ground state are no transitions."""
     first = next(iter(tables.values()))
     rows = np.flatnonzero(first.energy != 0)
@@ -151,7 +151,7 @@ def _without_zero_energies(source: Source, tables: dict[str, Table], notes: list
     return {kind: table.select(rows) for kind, table in tables.items()}
 
 
-def _doubts(spectrum: Spectrum, table: Table, is_weighted: bool) -> list[Message]:
+def _doubts(spectrum: PrintedSpectrum, table: OrcaTable, is_weighted: bool) -> list[Message]:
     doubts = []
     if spectrum.side in ("LEFT", "RIGHT"):
         text = f"only {spectrum.side.lower()} transition moments are printed, whose strengths are approximate"
@@ -165,7 +165,7 @@ def _doubts(spectrum: Spectrum, table: Table, is_weighted: bool) -> list[Message
 
 
 def _held_against_spin_free(
-    source: Source, tables: dict[str, Table], spectrum: Spectrum, spectra: list[Spectrum]
+    source: Source, tables: dict[str, OrcaTable], spectrum: PrintedSpectrum, spectra: list[PrintedSpectrum]
 ) -> list[Message]:
     """Spin-orbit coupling moves absorption between states but creates none."""
     parents = [s for s in spectra if s[:3] == (ABSORPTION, False, spectrum.geometry) and s.offset < spectrum.offset]

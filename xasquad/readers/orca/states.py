@@ -6,12 +6,12 @@ import numpy as np
 
 from xasquad.moments.store import States
 from xasquad.readers.orca.job import Response
-from xasquad.readers.orca.tables import Table
-from xasquad.readers.orca.titles import ABSORPTION, Spectrum
+from xasquad.readers.orca.tables import OrcaTable
+from xasquad.readers.orca.titles import ABSORPTION, PrintedSpectrum
 from xasquad.units import Array
 
 
-def ends(table: Table, spectrum: Spectrum) -> tuple[list[str], list[str]]:
+def ends(table: OrcaTable, spectrum: PrintedSpectrum) -> tuple[list[str], list[str]]:
     """The initial and the final state of each row. The initial one is empty where it is not printed."""
     initials, finals = [], []
     for label in table.labels:
@@ -33,7 +33,7 @@ def state_numbers(labels: list[str]) -> Array:
     return np.array([int(each) if 0 < len(each) < 10 else 0 for each in digits])
 
 
-def states_and_roots(table: Table, spectrum: Spectrum, response: Response | None) -> tuple[States, Array]:
+def states_and_roots(table: OrcaTable, spectrum: PrintedSpectrum, response: Response | None) -> tuple[States, Array]:
     """With each state's place among the roots of the reference's multiplicity, from 0; −1 if it is spin-forbidden."""
     count = len(table.labels)
     labels = multiplicity = None

@@ -28,7 +28,7 @@ _NO_NUMBER = ("nan", "inf")
 _LARGEST = 1e15
 
 
-class Table(NamedTuple):
+class OrcaTable(NamedTuple):
     """`values` holds the columns after the energies, and zeros where `forbidden` (the printed multiplicity) is set.
 
     Energies are in hartree. `finest_energy` is from the column in eV where there is one, which in 6.x has a digit more.
@@ -48,7 +48,7 @@ class Table(NamedTuple):
         """The X-ray tables up to 5.0, which %xes scales to their strongest line."""
         return "(cm-1)" not in self.title.header
 
-    def select(self, rows: Array) -> "Table":
+    def select(self, rows: Array) -> "OrcaTable":
         return self._replace(
             labels=[self.labels[row] for row in rows.tolist()],
             energy=self.energy[rows],
@@ -79,7 +79,7 @@ def cut_short(source: Source, offset: int, count: int, expected: int | None) -> 
     return CutShortError(source.name, f"the spectrum table stops after {rows}; {way_out}", source.line_number(offset))
 
 
-def read_table(source: Source, kind: str, title: Title, expected: int | None) -> Table:
+def read_table(source: Source, kind: str, title: Title, expected: int | None) -> OrcaTable:
     """`expected` is the number of rows, if known, and serves messages only."""
     lead, width, ratios = _widths(kind, title.header)
     labels, numbers, forbidden = _plain_table(source, title, lead + width + ratios) or _any_table(
@@ -87,7 +87,7 @@ def read_table(source: Source, kind: str, title: Title, expected: int | None) ->
     )
     energy = numbers[:, 0] / EV_PER_HARTREE if lead == 1 else numbers[:, lead - 2] / WAVENUMBERS_PER_HARTREE
     finest = numbers[:, 0] / EV_PER_HARTREE if lead == 3 else energy
-    return Table(title, labels, energy, finest, numbers[:, lead:], forbidden, "population" in title.header)
+    return OrcaTable(title, labels, energy, finest, numbers[:, lead:], forbidden, "population" in title.header)
 
 
 def _plain_table(source: Source, title: Title, total: int) -> tuple[list[str], Array, Array] | None:
@@ -172,7 +172,7 @@ def _rows(source: Source, title: Title, expected: int | None) -> tuple[list[int]
     return offsets, labels, texts
 
 
-def aligned(source: Source, kind: str, table: Table, first: Table) -> Table:
+def aligned(source: Source, kind: str, table: OrcaTable, first: OrcaTable) -> OrcaTable:
     """The table with the rows of `first`, in their order."""
     allowed = np.flatnonzero(first.forbidden == 0)
     if len(table.labels) == len(allowed) < len(first.labels):
@@ -196,5 +196,5 @@ def aligned(source: Source, kind: str, table: Table, first: Table) -> Table:
     return table
 
 
-def last_row(source: Source, table: Table) -> int:
+def last_row(source: Source, table: OrcaTable) -> int:
     return _rows(source, table.title, None)[0][-1]

@@ -60,7 +60,7 @@ class Title(NamedTuple):
     body: int
 
 
-class Spectrum(NamedTuple):
+class PrintedSpectrum(NamedTuple):
     """Tables, by kind, of the same transitions. `geometry` is the offset of their coordinates, or 0.
 
     `has_heading` is set if a heading of the tables named the method. `after_previous` is the offset of the last table
@@ -90,9 +90,9 @@ class Spectrum(NamedTuple):
         return next(iter(self.titles.values())).offset
 
 
-def find_spectra(source: Source) -> list[Spectrum]:
+def find_spectra(source: Source) -> list[PrintedSpectrum]:
     """All spectra in the file's order. No row is read here."""
-    spectra: list[Spectrum] = []
+    spectra: list[PrintedSpectrum] = []
     method: str | None = None
     side: str | None = None
     geometry = searched = previous = 0
@@ -113,7 +113,7 @@ def find_spectra(source: Source) -> list[Spectrum]:
             key = (subject, spin_orbit, geometry, method if subject in (ABSORPTION, EMISSION) else "%xes", side)
             continues = bool(spectra) and spectra[-1][:5] == key and kind not in spectra[-1].titles
             if not continues and kind not in ("magnetic", "unknown"):
-                spectra.append(Spectrum(*key, {kind: title}, [], key[3] is not None, max(geometry, previous)))
+                spectra.append(PrintedSpectrum(*key, {kind: title}, [], key[3] is not None, max(geometry, previous)))
             elif continues and kind == "unknown":
                 spectra[-1].unknown.append(title.text)
             elif continues and (kind != "magnetic" or (method and not spin_orbit)):
@@ -123,7 +123,7 @@ def find_spectra(source: Source) -> list[Spectrum]:
     return [_with_method(source, spectrum) for spectrum, after in pairs if not _superseded(spectrum, after)]
 
 
-def _with_method(source: Source, spectrum: Spectrum) -> Spectrum:
+def _with_method(source: Source, spectrum: PrintedSpectrum) -> PrintedSpectrum:
     if spectrum.has_heading:
         return spectrum
     marks = ((source.rfind(mark, spectrum.geometry, spectrum.offset), name) for mark, name in _METHOD_MARKS.items())
@@ -131,7 +131,7 @@ def _with_method(source: Source, spectrum: Spectrum) -> Spectrum:
     return spectrum._replace(method=method) if offset >= 0 else spectrum
 
 
-def _superseded(spectrum: Spectrum, after: Spectrum | None) -> bool:
+def _superseded(spectrum: PrintedSpectrum, after: PrintedSpectrum | None) -> bool:
     """EOM prints right, left and left-right moments in turn. Only their product is an oscillator strength."""
     if after is None or spectrum.side is None or after.side is None or after.geometry != spectrum.geometry:
         return False

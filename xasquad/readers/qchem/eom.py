@@ -21,7 +21,7 @@ import numpy as np
 from xasquad.errors import MissingDataError
 from xasquad.files.numbers import last_digit
 from xasquad.files.source import Source
-from xasquad.readers.qchem.states import MULTIPLICITIES, State
+from xasquad.readers.qchem.states import MULTIPLICITIES, QChemState
 from xasquad.readers.state_sets import numbers_in
 
 SOLVING = b"  Solving for "
@@ -46,10 +46,10 @@ def first_solver(source: Source, start: int, end: int) -> int:
     return next((offset for offset, _ in _solvers(source, start, end)), -1)
 
 
-def read_states(source: Source, start: int, end: int) -> tuple[str, list[State]]:
+def read_states(source: Source, start: int, end: int) -> tuple[str, list[QChemState]]:
     """The method, and the states by rising energy."""
     solvers = list(_solvers(source, start, end))
-    states: dict[_Key, State] = {}
+    states: dict[_Key, QChemState] = {}
     for (offset, solver), stop in zip(solvers, [*(offset for offset, _ in solvers[1:]), end], strict=True):
         if solver[2] == "EE":
             # Where singles are converged first, each state is printed twice, and the later print counts.
@@ -81,12 +81,12 @@ def _block(source: Source, offset: int, end: int, closing: str) -> str:
     return source.text(offset, min(offset + _BLOCK_BYTES, end)).rpartition("\n")[0].partition(closing)[0]
 
 
-def _transitions(source: Source, start: int, end: int, core: bool, spin: str) -> Iterator[tuple[_Key, State]]:
+def _transitions(source: Source, start: int, end: int, core: bool, spin: str) -> Iterator[tuple[_Key, QChemState]]:
     for offset in source.find_all(b" transition ", start, end):
         heading = _TRANSITION.fullmatch(source.line(offset))
         block = _block(source, offset, end, "Amplitude") if heading else ""
         if heading and (energy := re.search(r"Excitation energy = *(\S+) eV", block)):
-            state = State(
+            state = QChemState(
                 numbers_in(source, offset, energy[1], 1)[0],
                 multiplicity=MULTIPLICITIES.get(spin, np.nan),
                 label=" ".join(filter(None, ("CVS" * core, spin, heading[1]))),
@@ -97,7 +97,7 @@ def _transitions(source: Source, start: int, end: int, core: bool, spin: str) ->
             yield _Key(core, spin, heading[1]), state
 
 
-def _add_strength(source: Source, offset: int, end: int, states: dict[_Key, State]) -> None:
+def _add_strength(source: Source, offset: int, end: int, states: dict[_Key, QChemState]) -> None:
     block = _block(source, offset, end, "-----")
     final = _STATE_B.search(block)
     strength = re.search(r"Oscillator strength \(a\.u\.\): *(\S+)", block)

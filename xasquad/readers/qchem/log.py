@@ -18,7 +18,7 @@ from xasquad.readers.core_potentials import with_core_potentials
 from xasquad.readers.endings import broken_off
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.qchem import eom
-from xasquad.readers.qchem.states import MULTIPLICITIES, State
+from xasquad.readers.qchem.states import MULTIPLICITIES, QChemState
 from xasquad.readers.state_sets import cut_short, number_after, numbers_in, read_set
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE
 
@@ -113,7 +113,7 @@ def _advice(echo: str, adc: bool) -> str:
     return "the run's fchk gives second-order; put it beside the log, or name it with --with"
 
 
-def _states(source: Source, start: int, end: int, adc: bool) -> list[State]:
+def _states(source: Source, start: int, end: int, adc: bool) -> list[QChemState]:
     """The log gives no count, so only the closing line shows that a table is whole."""
     first = source.find(_STATE, start, end)
     stop = source.find(b"Time of ADC calculation" if adc else b"\n -----", first, end) if first >= 0 else -1
@@ -121,7 +121,7 @@ def _states(source: Source, start: int, end: int, adc: bool) -> list[State]:
     if stop < 0:
         raise broken_off(source, f"the list of states stops within or after state {len(offsets)}", end, _JOB_END, start)
     heading = _SUMMARY_STATE if adc else _TABLE_STATE
-    states: list[State] = []
+    states: list[QChemState] = []
     for offset, following in zip(offsets, [*offsets[1:], stop], strict=True):
         match = heading.match(source.line(offset))
         if not match and adc:
@@ -140,14 +140,14 @@ def _states(source: Source, start: int, end: int, adc: bool) -> list[State]:
     return states
 
 
-def _table_state(source: Source, start: int, heading: re.Match[str], lines: list[tuple[int, str]]) -> State:
+def _table_state(source: Source, start: int, heading: re.Match[str], lines: list[tuple[int, str]]) -> QChemState:
     """Excited state 100: excitation energy (eV) =  534.1234
     Total energy for state100:                   -56.12345678 au
        Multiplicity: Singlet          (or, if unrestricted)   <S**2>     :  0.7512
        Trans. Mom.: -0.0123 X   0.0045 Y  -0.0000 Z
        Strength   :     0.0022412345
     """
-    state = State(numbers_in(source, start, heading[2], 1)[0])
+    state = QChemState(numbers_in(source, start, heading[2], 1)[0])
     for offset, line in lines:
         name, _, value = (part.strip() for part in line.partition(":"))
         if name == "Multiplicity":
@@ -162,14 +162,14 @@ def _table_state(source: Source, start: int, heading: re.Match[str], lines: list
     return state
 
 
-def _summary_state(source: Source, heading: re.Match[str], lines: list[tuple[int, str]]) -> State:
+def _summary_state(source: Source, heading: re.Match[str], lines: list[tuple[int, str]]) -> QChemState:
     """Excited state  3 (singlet, A1)                                   [converged]
     Excitation energy:                                             287.123456 eV
     Osc. strength:                                                      0.012345
     Trans. dip. moment [a.u.]:           [   0.000000,   -0.000000,    0.041893]
     """
     spin = heading[2].partition(",")[0]
-    state = State(
+    state = QChemState(
         multiplicity=MULTIPLICITIES.get(spin, np.nan),
         label=heading[2].replace(",", ""),
         converged=heading[3] == "converged",

@@ -8,7 +8,7 @@ MULTIPLICITIES = {"singlet": 1, "doublet": 2, "triplet": 3, "quartet": 4, "quint
 
 
 @dataclass
-class State:
+class QChemState:
     """NaN stands for what is not printed. `f_step` is one unit in the last digit of `f`."""
 
     energy_ev: float = np.nan

@@ -42,7 +42,7 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     raise no_states(source, f"give the output of escf, egrad or ricc2, {FROM_ORBITALS}" if finished else STOPPED)
 
 
-def _escf_store(source: Source, options: ReadOptions, run: escf.Run) -> MomentStore:
+def _escf_store(source: Source, options: ReadOptions, run: escf.EscfRun) -> MomentStore:
     store = run.printed
     has_files = options.companions or find_companion(source, options, (), (*run.vector_files, "mos", "alpha"))
     if has_files and options.printed:

@@ -53,7 +53,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class EscfRun:
     printed: MomentStore
     header: Header
     rows: list[Row]
@@ -69,7 +69,7 @@ def has_states(source: Source, start: int, end: int) -> bool:
     return source.find(_ENERGY, start, end) >= 0
 
 
-def read_run(source: Source, start: int, end: int) -> Run:
+def read_run(source: Source, start: int, end: int) -> EscfRun:
     offsets = list(source.find_all(_ENERGY, start, end))
     found = source.search(_METHOD, start, offsets[0])
     method = source.line(found).strip() if found >= 0 else ""
@@ -109,7 +109,7 @@ def read_run(source: Source, start: int, end: int) -> Run:
         warnings=warnings,
         advice=(f"control, basis, the orbitals and {stem}_{rows[0].irrep} beside the output give second-order",),
     )
-    return Run(printed, header, rows, triplets, stem)
+    return EscfRun(printed, header, rows, triplets, stem)
 
 
 def _column(form: str, f: Array) -> Strengths:

@@ -23,7 +23,7 @@ from xasquad.integrals.recompute import Candidate
 from xasquad.moments.wavefunction import Wavefunction
 from xasquad.readers.options import ReadOptions
 from xasquad.readers.turbomole.control import Folder, find_group, fixed_width_numbers, indices
-from xasquad.readers.turbomole.escf import Run
+from xasquad.readers.turbomole.escf import EscfRun
 from xasquad.readers.turbomole.orbitals import FolderOrbitals, read_orbitals
 from xasquad.readers.turbomole.symmetry import characters
 from xasquad.units import Array
@@ -33,14 +33,14 @@ TOLERANCE = 1e-6  # of norms, and of eigenvalues as a share of the energy
 _EIGENVALUE = re.compile(r"^ *\d+ +eigenvalue *= *(\S+) *$", re.MULTILINE)
 
 
-class Window(NamedTuple):
+class PairWindow(NamedTuple):
     """The active orbitals of one spin, in the order of the orbital file."""
 
     holes: Array
     particles: Array
 
 
-def candidates(output: Source, options: ReadOptions, run: Run) -> Iterator[Candidate]:
+def candidates(output: Source, options: ReadOptions, run: EscfRun) -> Iterator[Candidate]:
     folder = Folder(output, options, run.header)
     stored = read_orbitals(folder, run.header)
     orbitals = stored.orbitals
@@ -64,7 +64,7 @@ def candidates(output: Source, options: ReadOptions, run: Run) -> Iterator[Candi
     yield Candidate(Wavefunction(orbitals.basis, tuple(channels)), tuple(folder.files))
 
 
-def _window(folder: Folder, stored: FolderOrbitals, spin: int) -> Window:
+def _window(folder: Folder, stored: FolderOrbitals, spin: int) -> PairWindow:
     """Leaves out the orbitals of $freeze: `implicit core=2 virt=0`, or lines such as `a1  2-5`."""
     orbital_set, irreps = stored.orbitals.sets[spin], stored.irreps[spin]
     full = 2 if stored.orbitals.restricted else 1
@@ -83,21 +83,21 @@ def _window(folder: Folder, stored: FolderOrbitals, spin: int) -> Window:
             else:
                 raise InputError(group.file, f"{line[:40]!r} in $freeze is not read; list the orbitals by irrep")
     occupied = orbital_set.occupations > 0
-    return Window(np.flatnonzero(active & occupied), np.flatnonzero(active & ~occupied))
+    return PairWindow(np.flatnonzero(active & occupied), np.flatnonzero(active & ~occupied))
 
 
-def _pairs(group: str, irrep: str, irreps: dict[str, Array], window: Window) -> Array:
+def _pairs(group: str, irrep: str, irreps: dict[str, Array], window: PairWindow) -> Array:
     """Which (hole, particle) pairs have this symmetry. Row by row, they are in the order of the vectors."""
     signs = np.concatenate([np.tile(characters(group, name), (len(columns), 1)) for name, columns in irreps.items()])
     return np.asarray((signs[window.holes] * characters(group, irrep)) @ signs[window.particles].T > 0)
 
 
-def _gaps(stored: FolderOrbitals, spin: int, window: Window) -> Array:
+def _gaps(stored: FolderOrbitals, spin: int, window: PairWindow) -> Array:
     energies = np.asarray(stored.orbitals.sets[spin].energies)
     return np.asarray(energies[window.particles] - energies[window.holes, None])
 
 
-def _vectors(file: Source, run: Run, states: list[int], gaps: Array) -> Array:
+def _vectors(file: Source, run: EscfRun, states: list[int], gaps: Array) -> Array:
     """X + Y and X − Y of these rows, as (2, states, pairs)."""
     group = find_group(file, "eigenpairs")
     if group is None:
