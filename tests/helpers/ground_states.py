@@ -5,7 +5,9 @@ from functools import cache
 import numpy as np
 from k_edge_runs import EV, SKEW
 from pyscf import gto
+from support import DATA
 
+WATERS = DATA / "nwchem" / "ground_states"  # real outputs, each beside its input
 DINITROGEN_OXIDE = (("N", (0, 0, 0)), ("N", (0.3, 0.2, 2.1)), ("O", (0.9, 0.3, 4.3)))
 DICHLORINE = (("Cl", (0, 0, 0)), ("Cl", (1.2, 2.0, 3.0)))
 

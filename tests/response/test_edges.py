@@ -4,13 +4,10 @@ import json
 
 import numpy as np
 import pytest
+from ground_states import degenerate_sums
 from support import field
 
 import xasquad
-
-
-def degenerate_sums(energy_ev, f):
-    return np.add.reduceat(f, np.flatnonzero(np.diff(energy_ev, prepend=0) > 0.002))
 
 
 @pytest.mark.parametrize("name", ["chromate", "hexaaqua_cr"])

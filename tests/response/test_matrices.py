@@ -23,6 +23,7 @@ from xasquad.response.casida import casida_matrices, roots
 from xasquad.response.core_hole import CoreHole
 from xasquad.response.functional import named_functional
 from xasquad.response.problems import Window, atom_problems, window_problem
+from xasquad.response.quadrature import merged_molecule
 from xasquad.response.reference import reference_of
 
 KINDS = {
@@ -57,6 +58,14 @@ def test_a_and_b_are_pyscfs(kind, spin):
     theirs = pyscf_matrices(scf)
     assert np.abs(theirs[1]).max() * EV > 0.05
     assert_same_matrices(our_matrices(scf, named_functional(KINDS[kind])), theirs)
+
+
+@pytest.mark.parametrize("cart", [False, True])
+def test_merged_shells_are_the_same_functions(cart):
+    table = live_orbitals(ground_state(basis="cc-pvdz", cart=cart)).basis.table
+    merged = merged_molecule(table)
+    assert merged.nbas < len(table.momenta)
+    assert merged.intor("int1e_ovlp") == pytest.approx(table.overlap(), abs=1e-8)
 
 
 def test_cartesian_functions():

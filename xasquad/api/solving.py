@@ -39,7 +39,7 @@ def solve(
         InputError: if the ground state cannot serve, with the cause and the way out.
     """
     options = ReadOptions(
-        companions=tuple(map(os.fspath, companions)),
+        companions=tuple(os.fspath(each) for each in companions),
         absorber=absorber,
         solve=True,
         xc=xc,

@@ -19,7 +19,7 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
         (options.spin_free and store.spin_orbit, "--spin-free"),
         (options.job is not None, "--job"),
         (options.emission and not store.emission, "--emission"),
-        (options.solve and not store.recomputed, "--solve"),
+        (options.solve and store.provenance.program != "xasquad", "--solve"),
     ):
         if given:
             raise MissingDataError(source.name, f"a store holds one set of states; give {flag} to `extract` instead")

@@ -8,7 +8,15 @@ import numpy as np
 from xasquad.integrals.core_orbitals import core_orbitals
 from xasquad.integrals.libcint import ShellTable
 from xasquad.response.functional import Functional
-from xasquad.response.quadrature import ball, blocks, function_values, molecule, product_rule, radial_rule
+from xasquad.response.quadrature import (
+    ball,
+    blocks,
+    function_values,
+    merged_molecule,
+    molecule,
+    product_rule,
+    radial_rule,
+)
 from xasquad.response.reference import Reference
 from xasquad.units import Array, C
 
@@ -98,12 +106,12 @@ def _repulsion(own: ShellTable, table: ShellTable, densities: list[Array], funct
     from pyscf.scf.jk import get_jk
 
     def contracted(omega: float, places: str, matrices: list[Array], script: str, symmetry: str) -> Any:
-        molecules = {"o": molecule(own, omega), "t": molecule(table, omega)}
+        molecules = {"o": merged_molecule(own, omega), "t": merged_molecule(table, omega)}
         return np.array(
             get_jk([molecules[each] for each in places], matrices, [script] * len(matrices), "int2e", symmetry)
         )
 
-    total = np.repeat(contracted(0.0, "oott", [sum(densities)], "ijkl,lk->ij", "s4"), len(densities), axis=0)
+    total = np.repeat(contracted(0.0, "oott", [np.sum(densities, axis=0)], "ijkl,lk->ij", "s4"), len(densities), axis=0)
     for omega, factor in functional.exact_exchange:
         total -= factor * len(densities) / 2 * contracted(omega, "otto", densities, "ijkl,jk->il", "s1")
     return np.asarray(total)

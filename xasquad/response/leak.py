@@ -105,4 +105,4 @@ def _vectors(reference: Reference, store: MomentStore) -> Array:
         particles = np.equal.outer(np.asarray(channel.particle_numbers) - 1, spin.empty)
         x.append((holes @ (channel.plus + channel.minus) @ particles).reshape(len(store.states), -1))
         y.append((holes @ (channel.plus - channel.minus) @ particles).reshape(len(store.states), -1))
-    return np.hstack([*x, *y]) / 2
+    return np.asarray(np.hstack([*x, *y]) / 2)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from xasquad.units import Array
 
 BLOCK_POINTS = 512
 EXPONENT_CUTOFF = 0  # the place in libcint's env
+CONTRACTIONS, COEFFICIENTS = 3, 6  # the places in a row of its bas
 NEGLIGIBLE_EXPONENT = 22.0  # libcint skips products of primitives, with their coefficients, below exp(−this)
 
 
@@ -20,6 +22,25 @@ def molecule(table: ShellTable, omega: float = 0.0) -> Any:
     mol._atm, mol._bas, mol._env = (array.copy() for array in table.arrays)
     mol._env[EXPONENT_CUTOFF], mol.omega = NEGLIGIBLE_EXPONENT, omega
     mol.cart, mol._built, mol.verbose = table.cartesian, True, 0
+    return mol
+
+
+def merged_molecule(table: ShellTable, omega: float = 0.0) -> Any:
+    """The same functions, with neighbouring shells that share their primitives as one general contraction.
+
+    libcint then evaluates those primitives once, which saves most of the time for Dunning's and ANO bases.
+    """
+    mol = molecule(table, omega)
+    rows, coefficients, end = [], [], len(mol._env)
+    for _, group in groupby(
+        range(len(table.momenta)), lambda n: (table.atoms[n], table.momenta[n], table.exponents[n].tobytes())
+    ):
+        shells = list(group)
+        rows.append(mol._bas[shells[0]])
+        rows[-1][[CONTRACTIONS, COEFFICIENTS]] = len(shells), end
+        coefficients += [table.coefficients[shell] for shell in shells]
+        end += len(shells) * len(coefficients[-1])
+    mol._bas, mol._env = np.array(rows), np.concatenate([mol._env, *coefficients])
     return mol
 
 

@@ -52,8 +52,8 @@ class Reference:
 
     def density(self, values: Array, variables: int) -> Array:
         """(spins, variables, points) from the basis functions' values (1 or 4, functions, points)."""
-        return self.occupation * np.array(
-            [density_variables(spin.occupied.T @ values, variables) for spin in self.spins]
+        return np.array(
+            [self.occupation * density_variables(spin.occupied.T @ values, variables) for spin in self.spins]
         )
 
 

@@ -30,9 +30,8 @@ NEGATIVE_ROOT = (
 def solve_source(reader: ModuleType, source: Source, options: ReadOptions) -> MomentStore:
     """The edge of a file that `reader`, a module of the registry, reads."""
     kind = reader.__name__.removeprefix("xasquad.readers.")
-    if kind == "store":  # it was solved when it was extracted, or its reader says that it was not
-        saved: MomentStore = reader.read(source, options)
-        return saved
+    if kind == "store":
+        return _solved_before(reader.read(source, options), options)
     if kind.startswith("adf"):
         raise InputError(source.name, SLATER)
     if not hasattr(reader, "read_orbitals"):
@@ -61,6 +60,14 @@ def solve_source(reader: ModuleType, source: Source, options: ReadOptions) -> Mo
         if allowed.any() and (roots := program.own_roots(source, printed, orbitals)):
             run = Run(printed.select(np.flatnonzero(allowed)), roots)
     return solve_orbitals(source.name, orbitals, account, options, run)
+
+
+def _solved_before(store: MomentStore, options: ReadOptions) -> MomentStore:
+    """One config can then serve runs and the stores that were extracted from them."""
+    if not (options.xc or options.tda or options.kernel or options.solve_range):
+        return store
+    text = f"--xc, --tda, --kernel and --solve-range were not used; the store holds {store.provenance.method}"
+    return replace(store, warnings=(*store.warnings, Message("unused-option", text)))
 
 
 def _printed_roots(reader: ModuleType, source: Source) -> MomentStore | None:

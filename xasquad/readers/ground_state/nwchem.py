@@ -66,8 +66,6 @@ def describe(source: Source, options: ReadOptions) -> Account:
 
 
 def _functional(block: str) -> Account:
-    if "MP2" in block:
-        return Account(objection=HAS_DOUBLES)
     listed, _, attenuation = block.partition("Range-Separation Parameters")
     parts = [(" ".join(part.split()), number, kind) for part, number, kind in _PART.findall(listed)]
     title = re.search(r"^ *(\S.*) Method XC", listed, re.MULTILINE)
@@ -94,6 +92,9 @@ def _functional(block: str) -> Account:
                 terms.append((-factor, recipes.BUILT_IN.get(PARTS[part], recipes.SLATER)))
         else:
             return Account(name)
+    # The share of MP2 is not listed. It is what the correlation lacks.
+    if 0 < sum(factor for factor, part in terms if "_C_" in part) < 0.99:
+        return Account(objection=HAS_DOUBLES)
     code = recipes.recipe(terms)
     return HARTREE_FOCK if code == "HF" else Account(name or None, code)
 

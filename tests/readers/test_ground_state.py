@@ -1,0 +1,227 @@
+"""--solve on real runs: their printed roots from their orbitals alone, and each program's meaning of a functional."""
+
+import importlib
+import re
+import shutil
+
+import numpy as np
+import pytest
+from described_fchk import described_fchk
+from ground_states import WATERS, degenerate_sums, ground_state
+from k_edge_runs import k_edge
+from pyscf import dft, gto, scf
+from pyscf.tools import molden
+from running import refusal, run, table
+from support import DATA, SAMPLES, corpus, field
+
+import xasquad
+from xasquad.files.source import Source
+from xasquad.readers.ground_state import PROGRAMS
+from xasquad.readers.options import ReadOptions
+from xasquad.readers.registry import recognise
+from xasquad.response.quadrature import molecule
+
+ORCA = {"O": "co_o_k/TDDFT_O-edge", "N": "acetonitrile_n_k/TDDFT_N-edge", "C": "acetone_c_k/TDDFT_C-edge"}
+
+
+def copied(output, folder, *suffixes):
+    """The output with those companions only."""
+    stem = output.name.partition(".")[0]
+    for suffix in suffixes:
+        shutil.copy(output.with_name(stem + suffix), folder)
+    return shutil.copy(output, folder)
+
+
+def codes(store):
+    return {message.code for message in (*store.notes, *store.warnings)}
+
+
+def assert_roots(printed, solved, form, share=0.01):
+    """To 0.02 eV, and that share of the strongest line. Close roots may mix, so their strengths are summed."""
+    theirs, ours = (xasquad.compute(store, level="dipole", dipole=form) for store in (printed, solved))
+    count = len(theirs.f)
+    assert ours.energy_ev[:count] == pytest.approx(theirs.energy_ev, abs=0.02)
+    found, expected = (degenerate_sums(theirs.energy_ev, each.f[:count], 0.05) for each in (ours, theirs))
+    cut_through_a_set = np.any(ours.energy_ev[count:] < theirs.energy_ev[-1] + 0.05)
+    whole = slice(-1 if cut_through_a_set else None)
+    assert found[whole] == pytest.approx(expected[whole], abs=share * theirs.f.max())
+
+
+@pytest.mark.parametrize(("element", "share"), [("O", 0.01), ("N", 0.01), ("C", 0.011)])
+def test_orcas_roots_from_the_gbw_alone(element, share):
+    """ORCA's window couples acetone's three holes. Without the output, each is solved by itself."""
+    output = field(f"orca_4.1/{ORCA[element]}.out")
+    solved = xasquad.solve(output.with_suffix(".gbw"), element, xc="b3lyp5", tda=True, solve_range=100)
+    for form in "length", "velocity":
+        assert_roots(xasquad.read(output, printed=True), solved, form, share)
+
+
+@pytest.mark.parametrize("element", ORCA)
+def test_an_orca_run_whose_cis_is_lost(element, tmp_path):
+    output = field(f"orca_4.1/{ORCA[element]}.out")
+    lost = copied(output, tmp_path, ".gbw")
+    assert "--solve" in run("compute", lost).stderr
+    result = run("compute", lost, "--solve")
+    assert "its 20 printed roots are reproduced" in result.stderr and "by TDA" in result.stderr
+    assert "warning" not in result.stderr
+    assert_roots(xasquad.read(lost), xasquad.solve(lost), "length")
+    solved, recomputed = table("compute", lost, "--solve"), table("compute", output)
+    assert set(solved["level"]) == {"second-order"}
+    assert solved["energy_ev"][:20] == pytest.approx(recomputed["energy_ev"], abs=0.02)
+    found, expected = (degenerate_sums(recomputed["energy_ev"], rows["f"][:20], 0.05) for rows in (solved, recomputed))
+    assert found[:-1] == pytest.approx(expected[:-1], abs=0.01 * expected.max())
+
+
+@pytest.mark.parametrize(
+    ("output", "orbitals"),
+    [
+        (SAMPLES / "h2s_nwchem/h2s_rpa.out", ".molden"),
+        (SAMPLES / "tif4_nwchem/tif4_tda.out", ".movecs"),
+        (DATA / "nwchem/cation_rpa.out.gz", ".movecs"),
+        (DATA / "nwchem/ecp_ghost.out.gz", ".molden.gz"),
+        (DATA / "nwchem/lindep.out.gz", ".movecs"),
+        (DATA / "nwchem/zora.out.gz", ".movecs"),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_nwchems_roots_from_its_orbitals_alone(output, orbitals, tmp_path):
+    lost = copied(output, tmp_path, orbitals)
+    printed = xasquad.read(lost)
+    assert "--solve" in " ".join(printed.advice)
+    solved = xasquad.solve(lost)
+    assert {"roots-agree", "window-leaks"} <= codes(solved)
+    # At NWChem's default convergence, which TiF4 has, its length strengths are themselves off by per cents.
+    assert_roots(printed, solved, "velocity" if "tif4" in output.name else "length")
+
+
+def test_a_root_that_the_program_skipped_is_there():
+    output = DATA / "nwchem/symmetry.out.gz"
+    printed, solved = xasquad.read(output).states, xasquad.solve(output)
+    singlets = printed.energy[printed.multiplicity == 1]
+    assert "roots-agree" in codes(solved)
+    assert np.delete(solved.states.energy, 3) == pytest.approx(singlets, abs=1e-5)
+
+
+def test_a_range_closes_nwchems_window():
+    output = DATA / "nwchem/spherical_g.out.gz"
+    closed = xasquad.solve(output, solve_range=40)
+    alone = xasquad.solve(DATA / "nwchem/spherical_g.molden.gz", xc="hf", tda=True, solve_range=40)
+    assert {"roots-agree", "window-closed"} <= codes(closed)
+    assert xasquad.compute(closed).f == pytest.approx(xasquad.compute(alone).f, rel=1e-3, abs=1e-9)
+
+
+def test_other_options_leave_the_check_as_the_run_made_it():
+    output = field(f"orca_4.1/{ORCA['C']}.out")
+    full = xasquad.solve(output, tda=False, solve_range=5)
+    alone = xasquad.solve(output.with_suffix(".gbw"), "C", xc="b3lyp5", solve_range=5)
+    assert "roots-agree" in codes(full)
+    assert full.states.energy == pytest.approx(alone.states.energy, abs=1e-4)
+    oxygen = xasquad.solve(output, "O")
+    assert "roots-agree" in codes(oxygen) and xasquad.compute(oxygen).edge == "O-K"
+
+
+def test_roots_that_are_not_reproduced(tmp_path):
+    output = field(f"orca_4.1/{ORCA['O']}.out")
+    shutil.copy(output.with_suffix(".gbw"), tmp_path)
+
+    def with_first_root_lower_by(ev):
+        text = output.read_text().replace("4198247.0", f"{4198247.0 - 8065.544 * ev:.1f}")
+        (tmp_path / output.name).write_text(text.replace("19.128621", f"{19.128621 - ev / 27.2114:.6f}"))
+        return tmp_path / output.name
+
+    assert re.search(
+        r"warning: .* by up to 0\.(19|20)\d eV", run("compute", with_first_root_lower_by(0.2), "--solve").stderr
+    )
+    assert "misses its 20 printed roots" in refusal("compute", with_first_root_lower_by(2), "--solve")
+
+
+def test_roots_of_another_edge_need_an_absorber():
+    output = DATA / "nwchem/frozen.out.gz"
+    assert "K-edges only" in refusal("compute", output, "--solve")
+    assert xasquad.compute(xasquad.solve(output, "S")).edge == "S-K"
+
+
+def account_and_orbitals(path):
+    with Source.open(path) as source:
+        kind = recognise(source)
+        reader = importlib.import_module(f"xasquad.readers.{kind}")
+        return PROGRAMS[kind].describe(source, ReadOptions()), reader.read_orbitals(source, ReadOptions())
+
+
+def total_energy(path):
+    """PySCF's, for the run's orbitals and what xasquad takes its functional to be."""
+    account, orbitals = account_and_orbitals(path)
+    mol, atoms = molecule(orbitals.basis.table), orbitals.atoms
+    mol._atm[:, 0], mol._atom = atoms.numbers, [(atoms.symbol(n), place) for n, place in enumerate(atoms.positions)]
+    columns = [orbitals.basis.to_table(each.coefficients) for each in orbitals.sets]
+    density = np.array([(c * each.occupations) @ c.T for c, each in zip(columns, orbitals.sets, strict=True)])
+    mol.nelectron = round(sum(each.occupations.sum() for each in orbitals.sets))
+    field = dft.rks.RKS(mol, account.code) if orbitals.restricted else dft.uks.UKS(mol, account.code)
+    field.grids.level = 2 if len(atoms) < 4 else 1
+    return field.energy_tot(density[0] if orbitals.restricted else density)
+
+
+@pytest.mark.parametrize(
+    ("path", "printed"),
+    [
+        (lambda: WATERS / "water_lda.out.xz", -75.818010),
+        (lambda: WATERS / "water_bp86.out.xz", -76.385179),
+        (lambda: WATERS / "water_b3lyp.out.xz", -76.384938),
+        (lambda: WATERS / "water_tpssh.out.xz", -76.380499),
+        (lambda: WATERS / "water_m06.out.xz", -76.351119),
+        (lambda: WATERS / "water_cam_b3lyp.out.xz", -76.355427),
+        (lambda: WATERS / "water_cation.out.xz", -75.847764),
+        (lambda: WATERS / "water_hf.out.xz", -75.983498),
+        (lambda: field(f"orca_4.1/{ORCA['O']}.out"), -113.254651),
+        (lambda: corpus("turbomole/CO_TD/escf.out"), -113.217154),
+        (lambda: corpus("gaussian/g16_dvb_td.out"), -382.308267),
+        (lambda: corpus("qchem/qchem54_dvb_td.out"), -382.300362),
+    ],
+)
+def test_the_functional_gives_the_programs_own_total_energy(path, printed):
+    """The two B3LYPs are 0.04 hartree apart for water, and the BP86s 0.002."""
+    assert total_energy(path()) == pytest.approx(printed, rel=5e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "edge", "atoms"),
+    [
+        ("gaussian/g16_dvb_td.fchk", "C-K", 10),
+        ("qchem/qchem54_dvb_td.fchk", "C-K", 10),
+        ("turbomole/CO_TD/escf.out", "O-K", 1),
+        ("orca/h2s_theodore/orca.out", "S-K", 1),
+        ("orca/h2o2_anion_pysis/00_h2o2_anion.log", "O-K", 2),
+    ],
+)
+def test_a_valence_run_gives_the_edge_of_its_heaviest_element(name, edge, atoms):
+    store = xasquad.solve(corpus(name))
+    assert (xasquad.compute(store).edge, len(store.absorbers)) == (edge, atoms)
+    assert "default-absorber" in codes(store) and not store.warnings
+
+
+@pytest.mark.parametrize("name", ["zora", "cosmo"])
+def test_relativity_and_solvent_do_not_count_against_the_functional(name):
+    assert "PBE0" in xasquad.solve(WATERS / f"water_{name}.out.xz").provenance.method
+
+
+@pytest.mark.parametrize(("name", "xc", "charge"), [("b3lyp", "b3lyp", 0), ("cation", "pbe0", 1)])
+def test_nwchems_ground_state_gives_the_edge_of_pyscfs(name, xc, charge):
+    atoms = "O 0 0 0.1; H 0.76 0.05 -0.48; H -0.75 0.1 -0.5"
+    mol = gto.M(atom=atoms, basis="6-31g", charge=charge, spin=charge, verbose=0)
+    expected = xasquad.compute(xasquad.solve(mol.KS(xc=xc).run(grids=dft.Grids(mol).set(level=1))))
+    found = xasquad.compute(xasquad.solve(WATERS / f"water_{name}.out.xz"))
+    assert found.energy_ev == pytest.approx(expected.energy_ev, abs=0.005)
+    assert found.f == pytest.approx(expected.f, abs=1e-3 * expected.f.max())
+
+
+@pytest.mark.parametrize("spin", [None, 1])
+def test_files_give_what_the_object_gives(spin, tmp_path):
+    field = ground_state("hf", spin)
+    molden.from_scf(field, tmp_path / "run.molden")
+    scf.chkfile.dump_scf(field.mol, tmp_path / "run.chk", field.e_tot, field.mo_energy, field.mo_coeff, field.mo_occ)
+    (tmp_path / "run.fchk").write_text(described_fchk(k_edge(spin=spin)))
+    expected = xasquad.compute(xasquad.solve(field))
+    for name in "run.molden", "run.chk", "run.fchk":
+        found = xasquad.compute(xasquad.solve(tmp_path / name, xc="hf"))
+        assert found.energy_ev == pytest.approx(expected.energy_ev, abs=1e-3)
+        assert found.f == pytest.approx(expected.f, rel=1e-3, abs=1e-9)
