@@ -6,9 +6,10 @@ import shutil
 
 import numpy as np
 import pytest
-from described_fchk import described_fchk
+from described_fchk import described_fchk, described_gaussian_log, described_qchem_log
+from described_turbomole import described_folder
 from ground_states import WATERS, degenerate_sums, ground_state
-from k_edge_runs import k_edge
+from k_edge_runs import k_edge, write
 from pyscf import dft, gto, scf
 from pyscf.tools import molden
 from running import refusal, run, table
@@ -225,3 +226,29 @@ def test_files_give_what_the_object_gives(spin, tmp_path):
         found = xasquad.compute(xasquad.solve(tmp_path / name, xc="hf"))
         assert found.energy_ev == pytest.approx(expected.energy_ev, abs=1e-3)
         assert found.f == pytest.approx(expected.f, rel=1e-3, abs=1e-9)
+
+
+def described_gaussian(edge):
+    log = described_gaussian_log(edge).replace("2019\n", "2019\n ------\n #p hf td\n ------\n", 1)
+    return {"run.log": log, "run.fchk": described_fchk(edge)}
+
+
+def described_qchem(edge):
+    log = described_qchem_log(edge).replace(
+        " SCF   energy", " A restricted Hartree-Fock SCF calculation will be\n SCF   energy"
+    )
+    return {"run.out": log, "run.fchk": described_fchk(edge)}
+
+
+def described_turbomole(edge):
+    return {name: text for name, text in described_folder(edge)[0].items() if name != "sing_a"}
+
+
+@pytest.mark.parametrize("files", [described_gaussian, described_qchem, described_turbomole])
+def test_described_runs_without_amplitudes_name_the_option_and_get_second_order(files, tmp_path):
+    edge = k_edge(tda=False)
+    output = write(tmp_path, files(edge))
+    assert re.search("warning: .*--solve", run("compute", output).stderr)
+    solved = xasquad.solve(output)
+    assert "roots-agree" in codes(solved)
+    assert xasquad.compute(solved).f[:4] == pytest.approx(edge.f_second_order, rel=2e-3, abs=1e-7)
