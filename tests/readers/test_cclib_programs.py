@@ -69,7 +69,23 @@ DESCRIBED_CC = """\
  +=============================================================================+
 
 """
-DALTON_SETS = [DESCRIBED_RESPONSE, DESCRIBED_EXCITA, DESCRIBED_CC]
+DESCRIBED_CCOPA = """\
+          !      FINAL CCSD RESULTS FOR ONE-PHOTON ABSORPTION STRENGTHS !
+     Transition from ground state to:
+     number, multiplicity, symmetry :    1  ^1A1
+     frequency :  19.5000000000 a.u.   530.62203 e.V.   4279755.3 cm^-1
+       oscillator strength (length gauge)   :      0.00650000
+       oscillator strength (velocity gauge) :      0.00600000
+     Transition from ground state to:
+     number, multiplicity, symmetry :    2  ^1A2
+     frequency :  19.6000000000 a.u.   533.34317 e.V.   4301702.8 cm^-1
+       oscillator strength (length gauge)   :      0.00000000
+       oscillator strength (velocity gauge) :      0.00000000
+     Transition from excited state:
+       oscillator strength (length gauge)   :      0.30000000
+ *                      END OF COUPLED CLUSTER CALCULATION                     *
+"""
+DALTON_SETS = [DESCRIBED_RESPONSE, DESCRIBED_EXCITA, DESCRIBED_CC, DESCRIBED_CCOPA]
 
 
 def described_gamess_cis(states):
@@ -136,6 +152,25 @@ def test_dalton_response_without_all_dipole_operators(tmp_path):
     assert "only the components X, Y" in xasquad.read(write(tmp_path, {"run.out": text})).warnings[0]
     with pytest.raises(MissingDataError, match=r"add \.DIPLEN"):
         xasquad.read(write(tmp_path, {"run.out": re.sub(r"@ O.*\n", "", text)}))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no strengths of .LINEAR, .EXCITA or coupled cluster were found; use"),
+        (" ***** Static exchange calculation *****\n", "writes only matrices"),
+        (DESCRIBED_CC.partition("\n\n")[0] + "\n", r"coupled-cluster states have no strengths.*\*CCLRSD with"),
+        ("*CCOPA\n" + DESCRIBED_CC.partition("\n\n")[0] + "\n", r"the input has \*CCOPA"),
+        (re.sub(r".*oscillator.*\n", "", DESCRIBED_CCOPA), r"add \.DIPLEN to \*CCOPA"),
+        (" Singlet electronic excitation energies\n", r"add \.DIPSTR"),
+        (" ! Polarizability with damping !\n", "damped response gives a curve"),
+        (DESCRIBED_RESPONSE.replace("in RESPONSE", "elsewhere"), "although the job goes on"),
+    ],
+    ids=["ground state", "stex", "cc", "ccopa asked", "one component", "excita", "damped", "other layout"],
+)
+def test_a_finished_dalton_job_is_told_what_it_lacks(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        xasquad.read(write(tmp_path, {"run.out": DALTON_HEAD + text + DALTON_END}))
 
 
 def test_dalton_triplets_get_no_intensity(tmp_path):

@@ -22,6 +22,7 @@ from xasquad.readers.registry import recognise
 TEXT = described_output()
 F0, F2 = isotropic()[:, ORDER]
 BEAM = {"k": K, "polarization": POLARIZATION}
+END = b"********** E N D   of   D I R A C  output  **********\n"
 LISTED = np.array([1, 1, 1, np.nan])
 
 
@@ -85,7 +86,7 @@ def test_order_zero_is_the_dipole_level_and_names_the_keyword(old_dipoles):
 
 def test_one_component_of_a_dipole_is_not_a_dipole():
     text = re.sub(rb" A - [YZ]DIP.*\n|\.INTENS", b"", described_output(0, old_dipoles=True))
-    with pytest.raises(MissingDataError, match=r"no transition moments; add \.INTENS"):
+    with pytest.raises(MissingDataError, match=r"no transition dipoles were found; add \.INTENS"):
         read(text)
 
 
@@ -120,13 +121,16 @@ def test_unfinished_and_unconverged_runs_are_reported():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (TEXT[: TEXT.index(b" *** Excitations")], "no excited states"),
+        (TEXT[: TEXT.index(b" *** Excitations")], "no states of .* the job stops before its end"),
+        (TEXT[: TEXT.index(b" *** Excitations")] + END, "were found.* for a spectrum, use"),
+        (TEXT[: TEXT.index(b" *** Excitations")] + b"Final results for RHS EOM-EE\n" + END, "lists EOM-CC states"),
+        (re.sub(rb"Sum of osc.*", b"Total", TEXT), "although the job goes on"),
         (TEXT[: TEXT.index(b"B3g")], "stops before its summary"),
         (TEXT[: TEXT.index(b"\n    3  ") - 3], r"line \d+: a table of strengths stops after 1 rows"),
         (TEXT.replace(b"48.80000000", b"***********"), "overflowed"),
         (re.sub(rb"T- +\S+", b"T-   NaN", TEXT, count=1), "not a number"),
     ],
-    ids=["no states", "cut list", "cut table", "stars", "nan"],
+    ids=["no states", "finished", "eom", "other layout", "cut list", "cut table", "stars", "nan"],
 )
 def test_bad_input(text, message):
     with pytest.raises(InputError, match=message):

@@ -341,3 +341,13 @@ def test_damaged_files(suffix, data, tmp_path):
     marks = (b"Output coord", b'Basis "', b"  Root   1", b"  Root   6", b"Target root =", b"prefix  ")
     path.with_suffix(suffix).write_bytes(data.draw(damaged(H2S.with_suffix(suffix).read_bytes(), marks)))
     assert_read_or_refused("nwchem", path)
+
+
+def test_bse_roots_give_only_their_dipoles(tmp_path):
+    """Written from a description: BSE prints TD-DFT's roots under its own banner, with no closing lines."""
+    text = H2S.read_text().replace("NWChem TDDFT Module", "***       BSE       ***").replace("Target root", "")
+    (tmp_path / "bse.out").write_text(text)
+    store, tddft = xasquad.read(tmp_path / "bse.out"), xasquad.read(H2S, printed=True)
+    result = xasquad.compute(store)
+    assert (result.method, result.level, store.tensors.length_quadrupole) == ("BSE", "dipole", None)
+    np.testing.assert_array_equal(result.f, xasquad.compute(tddft, level="dipole").f)

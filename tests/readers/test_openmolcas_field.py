@@ -5,6 +5,7 @@ import pytest
 from support import field
 
 import xasquad
+from xasquad.messages import has_code
 from xasquad.units import EV_PER_HARTREE, C
 
 SECOND = 2.4188843266e-17  # of the atomic unit of time
@@ -63,3 +64,9 @@ def test_a_run_with_only_quadrupole_intensity():
     assert np.isnan(result.terms["mu2"]).all()
     assert store.warnings == ()
     assert "on the absorber" in result.warnings[0]
+
+
+def test_a_doubt_about_one_level_is_not_raised_at_another():
+    store, result = computed("nien_spin_orbit_18.09.out.xz")
+    assert result.level == "dipole" and not has_code(result.warnings, "no-spin-part")
+    assert has_code(store.warnings, "no-spin-part")

@@ -96,7 +96,7 @@ def test_printed_emission_does_not_ask_for_a_gbw_that_is_there(tmp_path):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        (described_input("! B3LYP"), "no excited states; add a %tddft .* --solve"),
+        (described_input("! B3LYP"), "no excited states were found; add a %tddft .* --solve"),
         (described_input("%TDDFT NRoots 0 end"), "was found; the input has a %tddft block"),
         (described_input("%mdci NRoots 3 end") + "IROOT=  1:  0.2 au\n", "was found; the run lists excited states"),
     ],

@@ -181,6 +181,12 @@ def test_amplitudes_above_a_threshold_are_not_used(tmp_path):
     assert "above a threshold" in xasquad.read(write(tmp_path, texts)).warnings[0]
 
 
+def test_an_adc_run_in_which_no_state_converged(tmp_path):
+    text = re.sub(r"  (Osc|Trans)\. .*\n", "", described_adc_log(k_edge())).replace("[converged]", "[not converged]")
+    with pytest.raises(InputError, match="none of them converged, so raise ADC_DAVIDSON_MAXITER"):
+        xasquad.read(write(tmp_path, {"run.out": text}))
+
+
 @pytest.mark.parametrize(("log", "mark"), [(described_qchem_log, "Strength"), (described_adc_log, "Osc. strength")])
 def test_job_killed_in_or_after_its_table(tmp_path, log, mark):
     text = log(k_edge())

@@ -10,7 +10,7 @@ import numpy as np
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
 from xasquad.intensity import axes, choice
 from xasquad.intensity.beam import Beam, Vector, describe_beam, is_fixed_in_frame, make_beam, parse_numbers
-from xasquad.intensity.cautions import cautions
+from xasquad.intensity.cautions import at_level, cautions
 from xasquad.intensity.coarse_dipoles import sharpened
 from xasquad.intensity.levels import ORIGIN_DEPENDENT, candidates, dipole_strengths, same_point, with_dipole
 from xasquad.intensity.thermal import thermal_weights
@@ -211,7 +211,7 @@ class Calculator:
             emission=store.emission,
             extras=extras,
             warnings=(
-                *_that_apply(store.warnings, column.level),
+                *at_level(store.warnings, column.level),
                 *filter(None, warnings),
                 *self._coarse,
                 *thermal.warnings,
@@ -269,11 +269,6 @@ class Calculator:
         elif store.atoms and holders[1:] and about_one_point:
             main = store.atoms.name(holders[0])
             yield Message("several-absorbers", f"the terms are taken about {main}, one of several absorbers")
-
-
-def _that_apply(warnings: tuple[Message, ...], level: str) -> tuple[Message, ...]:
-    """A reader's doubt about a program's higher moments does not touch its dipoles."""
-    return tuple(each for each in warnings if level != "dipole" or each.code != "ill-defined-quadrupoles")
 
 
 def calculate(store: MomentStore, request: Request, progress: Progress | None = None) -> Transitions:

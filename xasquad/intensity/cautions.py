@@ -1,18 +1,33 @@
 """The signs in a run's strengths that a user would publish a wrong number."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
 from xasquad.intensity.beam import Beam
-from xasquad.messages import Message
-from xasquad.moments.store import States, Strengths
+from xasquad.messages import Message, as_message
+from xasquad.moments.store import LEVELS, States, Strengths
 from xasquad.units import Array, C
 
 GAUGE_GAP = 0.15  # of the summed strength, between the length and velocity dipoles
 NEGATIVE = 1e-7  # of the largest strength; anything smaller is noise
 # Two atoms d apart interfere as sin(kd)/kd, whose expansion errs by (kd)⁴/120: 1 % at this phase.
 LARGEST_PHASE = 1.05
+_BEYOND_DIPOLE = tuple(level for level in LEVELS if level != "dipole")
+# The readers' doubts that touch only some levels, by their codes.
+_LEVELS_IN_DOUBT = {
+    "ill-defined-quadrupoles": _BEYOND_DIPOLE,
+    "no-spin-densities": _BEYOND_DIPOLE,
+    "no-spin-part": ("truncated",),
+    "coarse-threshold": ("truncated",),
+    "tint-symmetry": ("exact",),
+    "tint-spin": ("exact",),
+}
+
+
+def at_level(warnings: Iterable[str], level: str) -> list[Message]:
+    """Those of a store's warnings that bear on strengths of that level."""
+    return [each for each in map(as_message, warnings) if level in _LEVELS_IN_DOUBT.get(each.code, LEVELS)]
 
 
 def cautions(

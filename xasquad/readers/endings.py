@@ -12,6 +12,5 @@ def broken_off(source: Source, cause: str, offset: int, end_mark: bytes, start: 
     """
     if source.find(end_mark, offset if start is None else start) < 0:
         return cut_short(source, cause, offset)
-    return source.error(
-        f"{cause}, although the job goes on; the file was edited, or xasquad does not know this layout", offset
-    )
+    way_out = "the file was edited, or xasquad does not know this layout"
+    return source.error(f"{cause}, although the job goes on; {way_out}", min(offset, source.size - 1))

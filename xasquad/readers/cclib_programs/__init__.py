@@ -23,10 +23,11 @@ class Program(NamedTuple):
     set_marks: tuple[bytes, ...] = ()
 
 
+_DALTON_MARKS = (b"Dalton - An Electronic Structure", b" - An electronic structure program *", b"*  DALTON - An elec")
 _GAMESS_SETS = (b"LET EXCITATIONS", b"\n EXCITED STATE   1  ENERGY=")
 # cclib's own guess reads the whole file, and takes any mention of a program for its output.
 PROGRAMS = (
-    Program("Dalton", "DALTON", (b"Dalton - An Electronic Structure", b" - An electronic structure program *")),
+    Program("Dalton", "DALTON", _DALTON_MARKS),
     Program("Firefly", "GAMESS", (b"Firefly version", b"Firefly (PC GAMESS)"), _GAMESS_SETS),
     Program("GAMESS", "GAMESS", (b"GAMESS VERSION =", b"PC GAMESS version"), _GAMESS_SETS),
     Program("GAMESS-UK", "GAMESSUK", (b"G A M E S S - U K",)),

@@ -11,10 +11,12 @@ import numpy as np
 
 from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
-from xasquad.readers.common import UNFINISHED, no_states
+from xasquad.readers.common import STOPPED, UNFINISHED
+from xasquad.readers.endings import broken_off
 from xasquad.readers.options import ReadOptions
-from xasquad.readers.state_sets import cut_short, numbers_in, read_set
+from xasquad.readers.state_sets import numbers_in, read_set
 from xasquad.units import EV_PER_HARTREE
 
 _END = b"time used in DALTON"
@@ -22,6 +24,21 @@ _RESPONSE_STATE = b" Excited state no:"
 _RESPONSE_END = b"time used in RESPONSE"
 _EXCITA_TABLE = b"Oscillator-strength"
 _CC_TABLE = b"Length   Gauge Oscillator Strength"
+_ONE_PHOTON = b"RESULTS FOR ONE-PHOTON ABSORPTION"
+_FROM_GROUND = b"Transition from ground state to:"
+_RESPONSE_ADVICE = "use *LINEAR with .SINGLE RESIDUE and .DIPLEN"
+_WITHOUT_STRENGTHS = {
+    b"Static exchange calculation": f"Dalton's STEX step writes only matrices, for another program; {_RESPONSE_ADVICE}",
+    b"\n*CCOPA": "the input has *CCOPA, but no transition from the ground state was found; try *CCLRSD with .DIPOLE",
+    b"| Exci.  |": (
+        "its coupled-cluster states have no strengths from the ground state; "
+        "*CCLRSD with .DIPOLE gives them for singlets, and so does *CCOPA with .DIPLEN"
+    ),
+    b"Singlet electronic excitation energies": "its states have no oscillator strengths; add .DIPSTR to *EXCITA",
+    b"Triplet electronic excitation energies": "its states are triplets, which have no intensity; leave out .TRIPLET",
+    b"Polarizability with damping": f"damped response gives a curve, not states, and is not read; {_RESPONSE_ADVICE}",
+}
+_ONE_PHOTON_STATE = re.compile(r"symmetry : *(\d+) +(\^(\d)\S+).*\n +frequency :(.*?) a\.u\.")
 _RESPONSE_HEADING = re.compile(r"no: *(\d+) in symmetry +(\d+)(?: +\( *(\S+) *\))?(?: - (singlet|triplet))?")
 _CC_ROW = re.compile(r" \| *(\^(\d)\S+) *\| *(\d+) *\|([^|]*)\|([^|]*)\|")
 
@@ -48,12 +65,21 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     while offset >= 0 and (offset := source.find(_RESPONSE_STATE, offset)) >= 0:
         readers[offset] = _response_set
         offset = source.find(_RESPONSE_END, offset)
+    for title in source.find_all(_ONE_PHOTON):
+        if source.find(_FROM_GROUND, title, title + 400) >= 0:
+            readers[title] = _one_photon_set
     if not readers:
-        finished = source.rfind(_END) >= 0
-        raise no_states(source, "use *LINEAR with .SINGLE RESIDUE and .DIPLEN" if finished else "it did not finish")
+        raise MissingDataError(source.name, _why_no_strengths(source))
     return read_set(
         source, options, sorted(readers), lambda *span: _store(source, span[0], readers[span[0]](source, *span))
     )
+
+
+def _why_no_strengths(source: Source) -> str:
+    if source.rfind(_END) < 0:
+        return f"no oscillator strengths were found; {STOPPED}"
+    reasons = (reason for mark, reason in _WITHOUT_STRENGTHS.items() if source.find(mark) >= 0)
+    return next(reasons, f"no strengths of *LINEAR, .EXCITA or coupled cluster were found; {_RESPONSE_ADVICE}")
 
 
 def _store(source: Source, start: int, found: _Set) -> MomentStore:
@@ -84,7 +110,7 @@ def _response_set(source: Source, start: int, end: int) -> _Set:
     stop = source.find(_RESPONSE_END, start, end)
     offsets = list(source.find_all(_RESPONSE_STATE, start, stop if stop >= 0 else end))
     if stop < 0:
-        raise cut_short(source, f"the list of states stops within or after state {len(offsets)}", end)
+        raise broken_off(source, f"the list of states stops within or after state {len(offsets)}", end, _END, start)
     head = source.text(0, min(start, 2**20)).upper()
     keywords = head.partition("\n**RESPONS")[2].partition("\n**")[0].partition("\n*END")[0]
     states = []
@@ -109,7 +135,7 @@ def _response_set(source: Source, start: int, end: int) -> _Set:
     if not axes:
         raise MissingDataError(source.name, "its states have no oscillator strengths; add .DIPLEN to *LINEAR")
     partial = f"the strengths hold only the components {', '.join(axes)}; .DIPLEN in *LINEAR gives all three"
-    return _Set("linear response", states, 1e-8, () if len(axes) == 3 else (partial,))
+    return _Set("linear response", states, 1e-8, () if len(axes) == 3 else (Message("components-missing", partial),))
 
 
 def _excita_set(source: Source, start: int, end: int) -> _Set:
@@ -132,7 +158,7 @@ def _excita_set(source: Source, start: int, end: int) -> _Set:
             if not states or re.match(r"@? +\d +\d+ ", line):
                 raise source.error("this row of oscillator strengths cannot be read; is the file intact?", offset)
             return _Set("excitations of **PROPERTIES", states, 1e-4)
-    raise cut_short(source, f"the table of oscillator strengths stops after {len(states)} rows", end)
+    raise broken_off(source, f"the table of oscillator strengths stops after {len(states)} rows", end, _END, start)
 
 
 def _coupled_cluster_set(source: Source, start: int, end: int) -> _Set:
@@ -166,7 +192,34 @@ def _coupled_cluster_table(source: Source, start: int, end: int) -> dict[tuple[s
             rows[f"{row[3]} {row[1]}", int(row[2])] = (first, second)
         elif not line.strip() and not source.ends_in_mid_line(offset):
             return rows
-    raise cut_short(source, f"the table stops after {len(rows)} rows", end)
+    raise broken_off(source, f"the table stops after {len(rows)} rows", end, _END, start)
+
+
+def _one_photon_set(source: Source, start: int, end: int) -> _Set:
+    """Of *CCOPA. A strength is printed only if all three components were asked for.
+
+    Transition from ground state to:
+    number, multiplicity, symmetry :    1  ^1A1
+    frequency :  19.7848735000 a.u.   538.37379 e.V.   4342277.8 cm^-1
+      oscillator strength (length gauge)   :      0.01234567
+    """
+    offsets = list(source.find_all(_FROM_GROUND, start, end))
+    if source.find(b"END OF COUPLED CLUSTER", start) < 0:
+        raise broken_off(source, f"the list of transitions stops within or after {len(offsets)}", end, _END, start)
+    states = []
+    for offset in offsets:
+        text = source.text(offset + 1, offset + 2**13).partition("Transition from")[0]
+        if not (state := _ONE_PHOTON_STATE.search(text)):
+            raise source.error("this state has no number or no energy; is the file intact?", offset)
+        printed = dict(re.findall(r"oscillator strength \((length|velocity) gauge\) *:(.*)", text))
+        if not printed:
+            raise MissingDataError(source.name, "its states have no oscillator strengths; add .DIPLEN to *CCOPA")
+        energy, length, velocity = (
+            np.nan if value is None else numbers_in(source, offset, value, 1)[0]
+            for value in (state[4], printed.get("length"), printed.get("velocity"))
+        )
+        states.append(_DaltonState(f"{state[1]} {state[2]}", energy, length, velocity, int(state[3])))
+    return _Set(source.line(start).partition("FINAL")[2].split()[0], states, 1e-8)
 
 
 def _atoms(source: Source, before: int) -> Atoms | None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from xasquad.errors import MissingDataError
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments.store import Atoms, MomentStore, Provenance, States, Strengths
 from xasquad.readers.cclib_programs import Program
 from xasquad.readers.common import UNFINISHED
@@ -18,9 +19,10 @@ from xasquad.readers.options import ReadOptions
 from xasquad.readers.state_sets import cut_short, read_set
 from xasquad.units import ANGSTROM_PER_BOHR, WAVENUMBERS_PER_HARTREE, Array
 
-HALVED = (
+HALVED = Message(
+    "halved-strengths",
     "with HAMTYP=DETS, GAMESS (2005 to 2018 at least) prints half the true CIS strengths, and f is as printed; "
-    "run with HAMTYP=SAPS"
+    "run with HAMTYP=SAPS",
 )
 _DETERMINANTS = b" HAMTYP = DETS "
 MULTIPLICITIES = {"singlet": 1, "triplet": 3}
@@ -112,7 +114,7 @@ def _read_set(source: Source, program: Program, first: int, start: int, end: int
     labelled = len(labels) == len(energies) and program.name != "Jaguar" and getattr(data, "mult", None) == 1
     spins = [MULTIPLICITIES.get(label.partition("-")[0].lower(), np.nan) for label in labels]
     multiplicity = np.array(spins) if labelled else np.full(len(energies), np.nan)
-    f = _strengths(source, np.asarray(data.etoscs, dtype=float), multiplicity == 3, end)
+    f = _strengths(source, np.asarray(data.etoscs, dtype=float), multiplicity == 3, end, finished)
     if not (np.abs(np.concatenate([energies, f])) < 1e30).all():
         raise source.error("an energy or strength is not a number; did the job converge?", start)
     return MomentStore(
@@ -127,7 +129,7 @@ def _read_set(source: Source, program: Program, first: int, start: int, end: int
     )
 
 
-def _strengths(source: Source, printed: Array, forbidden: Array, end: int) -> Array:
+def _strengths(source: Source, printed: Array, forbidden: Array, end: int, finished: bool) -> Array:
     """GAMESS' CIS prints no strength for a state of another spin, and cclib then leaves no gap."""
     f = np.zeros(len(forbidden))
     if len(printed) == len(f):
@@ -135,7 +137,8 @@ def _strengths(source: Source, printed: Array, forbidden: Array, end: int) -> Ar
     elif len(printed) == np.count_nonzero(~forbidden):
         f[~forbidden] = printed
     else:
-        raise cut_short(source, f"cclib finds {len(printed)} oscillator strengths for {len(f)} states", end)
+        cause = f"cclib finds {len(printed)} oscillator strengths for {len(f)} states"
+        raise source.error(f"{cause}; is the file intact?", end - 1) if finished else cut_short(source, cause, end)
     return f
 
 

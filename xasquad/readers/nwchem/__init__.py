@@ -37,7 +37,7 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
     geometry = geometry_before(source, start)
     ground = b"Ground state energy ="
     printed = MomentStore(
-        Provenance("NWChem", _version(source), _method(source, start), (source.name,)),
+        Provenance("NWChem", _version(source), "BSE" if tables[0].is_bse else _method(source, start), (source.name,)),
         roots.states,
         geometry.atoms if geometry else None,
         roots.tensors(),
@@ -46,7 +46,10 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
         warnings=() if source.rfind(NORMAL_END, end) >= 0 else (UNFINISHED,),
         notes=notes,
     )
-    store = _with_companions(source, options, printed, roots, start)
+    if tables[0].is_bse:
+        store = printed.with_advice("of BSE only the dipoles are used; TD-DFT with `civecs` gives second-order")
+    else:
+        store = _with_companions(source, options, printed, roots, start)
     return store if store.atoms else store.with_warning(NO_GEOMETRY)
 
 
@@ -77,10 +80,10 @@ def _pick_tables(source: Source, options: ReadOptions) -> tuple[list[RootTable],
         module = source.rfind(TDDFT_MODULE)
         if module >= 0 and source.rfind(NORMAL_END, module) < 0:
             raise source.error("the job stopped before TD-DFT gave its roots; look at the end of the output", module)
+        if any(source.find(mark) >= 0 for mark in (b"Excited state root", b"Excited-state calculation (")):
+            raise MissingDataError(source.name, "its states are coupled-cluster ones, which are not read; use TD-DFT")
         if source.rfind(NORMAL_END) < 0:
             raise no_states(source, STOPPED)
-        if source.find(b"Excited state root") >= 0:
-            raise MissingDataError(source.name, "its states are coupled-cluster ones, which are not read; use TD-DFT")
         if module >= 0:
             raise source.error("no table of roots was found after TD-DFT started; use the default print level", module)
         raise no_states(source, f"run `task tddft energy`, {FROM_ORBITALS}")

@@ -1,4 +1,4 @@
-"""The tables of TD-DFT roots in an NWChem output."""
+"""The tables of TD-DFT and BSE roots in an NWChem output."""
 
 import re
 from collections.abc import Iterator
@@ -15,6 +15,8 @@ from xasquad.readers.endings import broken_off
 from xasquad.units import Array, C
 
 TDDFT_MODULE = b"NWChem TDDFT Module"
+BSE_MODULE = b"***       BSE       ***"
+TASK_END = b" Task  times  cpu:"
 NORMAL_END = b"Total times  cpu:"
 TABLE_END = b"Target root ="
 ROOT_BYTES = 4096  # a root's moments come before its amplitudes, which may be many
@@ -52,6 +54,7 @@ class RootTable(NamedTuple):
     start: int
     end: int
     complete: bool
+    is_bse: bool
 
 
 class Column(NamedTuple):
@@ -112,9 +115,10 @@ def find_sets(source: Source) -> list[list[RootTable]]:
     sets: list[list[RootTable]] = []
     for index, (start, spin) in enumerate(starts):
         limit = starts[index + 1][0] if index + 1 < len(starts) else source.size
-        end = source.find(TABLE_END, start, limit)
-        table = RootTable(spin, start, end if end >= 0 else limit, end >= 0)
-        follows_singlets = spin == "triplet" and sets and sets[-1][-1].spin == "singlet"
+        is_bse = source.rfind(BSE_MODULE, source.rfind(TDDFT_MODULE, 0, start), start) >= 0
+        end = source.find(TASK_END if is_bse else TABLE_END, start, limit)
+        table = RootTable(spin, start, end if end >= 0 else limit, end >= 0, is_bse)
+        follows_singlets = spin == "triplet" and not is_bse and sets and sets[-1][-1].spin == "singlet"
         if follows_singlets and source.find(TDDFT_MODULE, sets[-1][-1].start, start) < 0:
             sets[-1].append(table)
         else:
@@ -132,11 +136,14 @@ def read_roots(source: Source, tables: list[RootTable]) -> PrintedRoots:
         for (offset, root), end in zip(headings, [*offsets[1:], table.end], strict=True):
             energy.append(to_float(root[4]))
             labels.append(" ".join(word for word in root.groups()[:3] if word))
-            spins.append(table.spin)
+            spins.append(root[2])
             records.append(_record(source, offset, min(end, offset + ROOT_BYTES)))
     multiplicity = np.array([3 if spin == "triplet" else 1 for spin in spins]) if all(spins) else None
     states = States(np.array(energy), labels=tuple(labels), multiplicity=multiplicity)
-    return PrintedRoots(states, tuple(spins), _columns(records))
+    columns = _columns(records)
+    if tables[0].is_bse:  # it keeps the magnetic dipole in integers, which spoils m² and the total
+        columns = {name: column for name, column in columns.items() if name in ("dipole", "mu2")}
+    return PrintedRoots(states, tuple(spins), columns)
 
 
 def _headings(source: Source, start: int, end: int) -> Iterator[tuple[int, re.Match[str]]]:
@@ -158,7 +165,7 @@ def _check_whole(source: Source, table: RootTable, offsets: list[int], numbers: 
         if number != expected:
             raise source.error(f"root {expected} is missing or unreadable; was the file edited?", offset)
     if not table.complete:
-        announced = _announced_roots(source, table.start)
+        announced = None if table.is_bse else _announced_roots(source, table.start)
         place = f"root {len(numbers)}" + (f" of {announced}" if announced else "")
         raise broken_off(source, f"the table of roots stops at {place}", table.end - 1, NORMAL_END, table.start)
     if (unread := source.find(b"  Root", offsets[-1] + 1, table.end)) >= 0:

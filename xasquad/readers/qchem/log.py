@@ -72,7 +72,12 @@ def _read_set(source: Source, start: int, end: int) -> MomentStore:
     if any(np.isnan(state.f) for state in states) and not any(state.f_step for state in states):
         if coupled_cluster and not finished:
             raise cut_short(source, f"the output stops before the strengths of its {method} states", job_end)
-        way_out = eom.lack_of_strengths(source, start, job_end) if coupled_cluster else "--job picks any other set"
+        if coupled_cluster:
+            way_out = eom.lack_of_strengths(source, start, job_end)
+        elif not any(state.converged for state in states):
+            way_out = "none of them converged, so raise ADC_DAVIDSON_MAXITER"
+        else:
+            way_out = "no line `Osc. strength` was found among them" if adc else "no line `Strength` was found"
         raise MissingDataError(source.name, f"its {method} states have no strengths from the ground state; {way_out}")
     warnings = [] if finished else [UNFINISHED]
     if unconverged := [str(number) for number, state in enumerate(states, 1) if not state.converged]:

@@ -7,20 +7,21 @@ from itertools import islice, permutations
 
 import numpy as np
 
-from xasquad import elements
 from xasquad.errors import MissingDataError
-from xasquad.files.numbers import floats, to_float
+from xasquad.files.numbers import to_float
 from xasquad.files.source import Source
+from xasquad.messages import Message
 from xasquad.moments import terms
-from xasquad.moments.store import UNUSABLE, Atoms, MomentStore, Provenance, States, Strengths
+from xasquad.moments.store import UNUSABLE, MomentStore, Provenance, States, Strengths
 from xasquad.moments.tensors import Tensors, from_gradients
-from xasquad.readers.common import UNFINISHED, no_states, pick_set
+from xasquad.readers.common import UNFINISHED, pick_set
+from xasquad.readers.dirac.output import FINISHED, has_spin_orbit, read_atoms, read_version, row_numbers
+from xasquad.readers.endings import broken_off
 from xasquad.readers.options import ReadOptions
-from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array
+from xasquad.units import EV_PER_HARTREE, Array
 
 FIRST = b"*** Excitations of boson symmetry"
 SUMMARY = b"Energy eigenvalues in atomic units"
-FINISHED = b"E N D   of   D I R A C"
 ADVICE = "add .INTENS with the order 2 to *EXCITATION ENERGIES, and leave out .NOVELR"
 GAUGES = {"full light-matter": "full", "generalized velocity": "velocity", "generalized length": "length"}
 _END_OF_LIST = re.compile(SUMMARY + b"|" + FINISHED)
@@ -57,30 +58,29 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
         np.array([state.energy for state in excitations]),
         labels=tuple(f"{state.irrep} {state.symmetry}".strip() for state in excitations),
     )
-    spin_free = any(source.find(key, 0, summary) >= 0 for key in (b".SPINFR", b".LEVY-L", b".NONREL", b"Nonrel. sym."))
-    if options.spin_free and not spin_free:
-        raise MissingDataError(source.name, "DIRAC's states include spin-orbit coupling; leave out --spin-free")
     warnings = [] if source.find(FINISHED, source.rfind(FIRST)) >= 0 else [UNFINISHED]
     if count := sum(not state.converged for state in excitations):
-        warnings.append(f"{count} of {len(states)} states did not converge; raise .MAXITR or .MAXRED")
+        text = f"{count} of {len(states)} states did not converge; raise .MAXITR or .MAXRED"
+        warnings.append(Message("unconverged-roots", text))
     origin = _vector(source, b"* Operator center ", start)
     tables = list(_tables(source, summary, end, excitations))
     strengths = tuple(column for table in tables for column in _strengths(table, origin))
     tensors = _tensors(source, excitations, tables, np.zeros(3) if origin is None else origin)
     if tensors and not _reproduces(tensors, states.energy, strengths):
-        warnings.append("the raw transition moments do not give the printed strengths, so only the tables are used")
+        text = "the raw transition moments do not give the printed strengths, so only the tables are used"
+        warnings.append(Message("moments-not-used", text))
         tensors = None
     if not tensors and not strengths:
-        raise MissingDataError(source.name, f"the run has energies but no transition moments; {ADVICE}")
+        raise MissingDataError(source.name, f"the run has energies, and no transition dipoles were found; {ADVICE}")
     complete = bool(tensors and tensors.velocity_octupole is not None) or "second-order" in [s.level for s in strengths]
     return MomentStore(
-        Provenance("DIRAC", _version(source), "linear response", (source.name,)),
+        Provenance("DIRAC", read_version(source), "linear response", (source.name,)),
         states,
-        atoms=_atoms(source, start),
+        atoms=read_atoms(source, start),
         tensors=tensors,
         strengths=strengths,
         ground_energy=_ground_energy(source, summary),
-        spin_orbit=not spin_free,
+        spin_orbit=has_spin_orbit(source, summary, options),
         warnings=tuple(warnings),
         notes=notes,
         advice=() if complete else (ADVICE,),
@@ -90,28 +90,14 @@ def read(source: Source, options: ReadOptions) -> MomentStore:
 def _sets(source: Source) -> list[tuple[int, int, int]]:
     """Where each complete list of states starts, where its summary starts, and where that ends."""
     sets = []
-    start = first = source.find(FIRST)
+    start = source.find(FIRST)
     while start >= 0 and (summary := source.search(_END_OF_LIST, start)) >= 0:
         following = source.find(FIRST, summary)
         sets.append((start, summary, source.size if following < 0 else following))
         start = following
-    if first < 0:
-        raise no_states(source, "add *EXCITATION ENERGIES with .EXCITA and .INTENS under **PROPERTIES")
     if not sets:
         raise source.error("the list of excitations stops before its summary; did the job finish?", source.size - 1)
     return sets
-
-
-def _numbers(source: Source, text: str, offset: int, count: int) -> list[float]:
-    try:
-        values = floats(text)
-    except ValueError as error:
-        raise source.error(f"{error}; look at this line, and run the job again", offset) from None
-    if len(values) != count:
-        raise source.error(f"the line has {len(values)} numbers in place of {count}; is the file damaged?", offset)
-    if any(abs(value) > 1e15 for value in values):
-        raise source.error("a value is impossibly large; is the file damaged?", offset)
-    return values
 
 
 def _excitations(source: Source, start: int, end: int) -> list[Excitation]:
@@ -128,13 +114,13 @@ def _excitations(source: Source, start: int, end: int) -> list[Excitation]:
         if FIRST.decode() in line:
             irrep = line.partition(":")[2].strip()
         elif match := _STATE.match(line):
-            state = Excitation(_numbers(source, match[2], offset, 1)[0], irrep, "NOT" not in line)
+            state = Excitation(row_numbers(source, match[2], offset, 1)[0], irrep, "NOT" not in line)
             found[irrep, match[1]] = state
         elif state and words[:1] in (["Linear"], ["Nonrel."]) and ":" in line:
             state.symmetry = " ".join(line.partition(":")[2].split()[:-2])
         elif state and words[:2] == ["A", "-"] and len(words) > 4 and (component := _component(words[2])):
             sign = -1 if words[2].endswith("DIPVEL") else 1  # it is opposite to the length form
-            state.moments[component] = sign * _numbers(source, " ".join(words[5:-1]), offset, 1)[0]
+            state.moments[component] = sign * row_numbers(source, " ".join(words[5:-1]), offset, 1)[0]
     if not found or not all(1e-8 <= abs(state.energy) < 1e6 for state in found.values()):
         raise source.error("there is no excitation, or one has an impossible energy; did the solver converge?", start)
     return list(found.values())
@@ -222,7 +208,7 @@ def _columns(source: Source, start: int, excitations: list[Excitation]) -> dict[
             continue
         if not re.fullmatch("[0-9]{1,9}", words[0]) or len(words) < 3 + len(names) or source.ends_in_mid_line(offset):
             break
-        energy, *row = _numbers(source, " ".join([words[1], *words[-len(names) :]]), offset, len(names) + 1)
+        energy, *row = row_numbers(source, " ".join([words[1], *words[-len(names) :]]), offset, len(names) + 1)
         # Degenerate states may be listed in any order, so the level only breaks ties.
         fitting = (np.abs(energies - energy) < 1e-5 + 2e-7 * abs(energy)) & np.isnan(values[0])
         free = np.flatnonzero(fitting & (irreps == words[2]) if words[2] in irreps else fitting)
@@ -230,7 +216,7 @@ def _columns(source: Source, start: int, excitations: list[Excitation]) -> dict[
             raise source.error(f"no excitation has this row's energy of {energy} eV; is the file edited?", offset)
         values[:, free[np.abs(free + 1 - int(words[0])).argmin()]] = row
         count += 1
-    raise source.error(f"a table of strengths stops after {count} rows; did the job finish?", offset)
+    raise broken_off(source, f"a table of strengths stops after {count} rows", offset, FINISHED)
 
 
 def _strengths(table: GaugeTable, origin: Array | None) -> Iterator[Strengths]:
@@ -285,41 +271,10 @@ def _reproduces(tensors: Tensors, energy: Array, strengths: tuple[Strengths, ...
 def _vector(source: Source, key: bytes, end: int) -> Array | None:
     """The last line such as ` * Unit wave vector   :   0.0000000000   0.0000000000   1.0000000000`."""
     offset = source.rfind(key, 0, end)
-    return None if offset < 0 else np.array(_numbers(source, source.line(offset).partition(":")[2], offset, 3))
-
-
-def _atoms(source: Source, end: int) -> Atoms | None:
-    """In the frame into which DIRAC has turned the molecule.
-
-      Cartesian coordinates in XYZ format (Angstrom)
-      ----------------------------------------------
-        1
-    Mg     0.0000000000   0.0000000000   0.0000000000
-    """
-    start = max(source.rfind(title, 0, end) for title in (b"coordinates in XYZ format", b"coordinates xyz format"))
-    if start < 0:
-        return None
-    rows = ((offset, line.split()) for offset, line in source.lines(start, end) if line.strip("- "))
-    _, count = next(islice(rows, 1, None), (0, [""]))
-    if not re.fullmatch("[1-9][0-9]{0,5}", count[0]):
-        return None
-    numbers, positions = [], []
-    for offset, (label, *words) in islice(rows, int(count[0])):
-        symbol = re.sub("[^A-Za-z].*", "", label)
-        numbers.append(0 if symbol.lower() == "gh" else elements.atomic_number(symbol))
-        positions.append(_numbers(source, " ".join(words[-3:]), offset, 3))
-    if None in numbers or len(numbers) != int(count[0]):
-        return None  # a label that names no element
-    return Atoms(np.array(numbers), np.array(positions) / ANGSTROM_PER_BOHR)
+    return None if offset < 0 else np.array(row_numbers(source, source.line(offset).partition(":")[2], offset, 3))
 
 
 def _ground_energy(source: Source, summary: int) -> float | None:
     """0     0.0000000000      0.000000000000      -76.123456789012 (   1 * )"""
     match = re.search(r"\n +0 +0\.0+ +0\.0+ +(-?[0-9]{1,9}\.[0-9]+) \(", source.text(summary, summary + 2000))
     return to_float(match[1]) if match else None
-
-
-def _version(source: Source) -> str | None:
-    offset = source.find(b"Release DIRAC", 0, 2**20)
-    match = re.search(r"Release DIRAC([0-9]+)", source.line(offset)) if offset >= 0 else None
-    return match[1] if match else None
