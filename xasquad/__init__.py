@@ -14,6 +14,7 @@ from xasquad.version import __version__
 
 if TYPE_CHECKING:
     from xasquad.api.areas import integrate
+    from xasquad.api.calibration import Compound, calibrate, draw_calibration
     from xasquad.api.facts import describe_measured, info
     from xasquad.api.figures import draw
     from xasquad.api.peaks import draw_peaks, fit_peaks
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from xasquad.intensity.transitions import Transitions
     from xasquad.messages import Message
     from xasquad.moments.store import LEVELS, MomentStore
+    from xasquad.spectrum.calibration import Calibration
     from xasquad.spectrum.curves import Spectrum
     from xasquad.spectrum.measurement import Measurement
     from xasquad.spectrum.peaks import Peak, PeakFit
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "LEVELS",
+    "Calibration",
+    "Compound",
     "Growth",
     "InputError",
     "Measurement",
@@ -47,9 +51,11 @@ __all__ = [
     "XasquadWarning",
     "__version__",
     "broaden",
+    "calibrate",
     "compute",
     "describe_measured",
     "draw",
+    "draw_calibration",
     "draw_peaks",
     "fit_peaks",
     "from_pyscf",
@@ -68,6 +74,8 @@ __all__ = [
 # Names are loaded on first use, so that the command line can limit numpy's threads before numpy starts.
 _HOMES = {
     "api.areas": ("integrate",),
+    "api.calibration": ("Compound", "calibrate", "draw_calibration"),
+    "spectrum.calibration": ("Calibration",),
     "api.facts": ("describe_measured", "info"),
     "api.figures": ("draw",),
     "api.runs": ("compute", "from_pyscf", "read", "save"),

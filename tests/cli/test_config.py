@@ -49,11 +49,11 @@ def test_outputs_record_the_settings(config):
 
 
 def test_every_option_can_be_set():
-    from xasquad.cli.config import _options
+    from xasquad.cli.yaml_options import options_by_key
 
     for name in COMMANDS:
         command = cli.get_command(None, name)
-        assert {option.name for option in _options(command).values()} >= {
+        assert {option.name for option in options_by_key(command).values()} >= {
             parameter.name for parameter in command.params if parameter.name not in ("file", "files", "config")
         }
 

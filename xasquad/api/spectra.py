@@ -92,7 +92,7 @@ def make_spectrum(
         measuring = Measuring(several, how, subtract_edge, aligning, align_window, align_width)
     elif aligning or edge_step or subtract_edge:
         raise UsageError("these arguments work on a measured spectrum; give it as `measured`")
-    listed = _listed(runs)
+    listed = flat_runs(runs)
     spectrum = spectrum_of(
         listed,
         Broadening(broaden, shape, lifetime, grow, shift, range, step, unit, normalize, top, scale),
@@ -168,7 +168,7 @@ def broaden(
     return spectrum.energy_ev, spectrum.curves[0].intensity
 
 
-def _listed(runs: Transitions | Iterable[Transitions]) -> list[Transitions]:
+def flat_runs(runs: Transitions | Iterable[Transitions]) -> list[Transitions]:
     """Lists within the list, as `read_transitions` gives them, are unpacked."""
     if isinstance(runs, Transitions):
         return [runs]
@@ -176,7 +176,7 @@ def _listed(runs: Transitions | Iterable[Transitions]) -> list[Transitions]:
         raise UsageError(
             f"a {type(runs).__name__} has no transitions; give what `compute` or `read_transitions` returned"
         )
-    return [run for each in runs for run in _listed(each)]
+    return [run for each in runs for run in flat_runs(each)]
 
 
 def _require_numbers(*values: object) -> None:

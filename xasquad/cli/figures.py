@@ -17,7 +17,7 @@ def _figure_width(text: str) -> float:
     return width
 
 
-def appearance(*more: options.Decorator) -> options.Decorator:
+def appearance(*more: options.Decorator, width: str = "onehalf") -> options.Decorator:
     return options.bundle(
         "appearance",
         Appearance,
@@ -25,8 +25,8 @@ def appearance(*more: options.Decorator) -> options.Decorator:
             "--figure-width",
             "width_mm",
             type=params.Parsed("width", _figure_width),
-            default="onehalf",
-            help="single, onehalf or double column (85, 120, 170 mm), or mm. [default: onehalf]",
+            default=width,
+            help=f"single, onehalf or double column (85, 120, 170 mm), or mm. [default: {width}]",
         ),
         click.option("--dpi", type=click.IntRange(30, 1200), default=300, metavar="N", help="Of a PNG. [default: 300]"),
         click.option("--title", help="A title above the figure. TiCl$_4$ and Fe$^{3+}$ set scripts."),

@@ -13,7 +13,7 @@ from xasquad.batch.cores import granted_cores, thread_settings
 from xasquad.errors import UsageError, XasquadError
 from xasquad.version import __version__
 
-COMMANDS = ("compute", "spectrum", "plot", "peaks", "info", "origins", "scan", "integrate", "extract")
+COMMANDS = ("compute", "spectrum", "plot", "peaks", "calibrate", "info", "origins", "scan", "integrate", "extract")
 EXIT_INPUT, EXIT_USAGE, EXIT_INTERRUPTED = 1, 2, 130
 
 

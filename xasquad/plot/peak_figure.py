@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -35,7 +35,10 @@ def draw_peak_fits(fits: Sequence[PeakFit], appearance: Appearance) -> "Figure":
     with new_figure(appearance, (PANEL_ASPECT + 0.15 * (columns > 1)) * rows / columns) as figure:
         cells = figure.add_gridspec(rows, columns)
         for index, (fit, name) in enumerate(zip(fits, names, strict=True)):
-            axes, below = cells[index].subgridspec(2, 1, height_ratios=(4, 1), hspace=0).subplots(sharex=True)
+            pair = cells[index].subgridspec(2, 1, height_ratios=(4, 1), hspace=0)
+            axes = figure.add_subplot(pair[0])
+            below = figure.add_subplot(pair[1], sharex=axes)
+            axes.tick_params(labelbottom=False)
             _draw_fit(axes, below, fit)
             _add_result(axes, fit, name, 8 if columns == 1 else 6.5)
             below.locator_params(axis="x", nbins=int(appearance.width_mm / columns / 17))
@@ -66,7 +69,7 @@ def _draw_fit(axes: "Axes", below: "Axes", fit: PeakFit) -> None:
         axes.plot(grid, floor + peak, color=PEAK_COLOUR, linewidth=0.8, label=None if number else "peaks")
         axes.fill_between(grid, floor, floor + peak, color=PEAK_COLOUR, alpha=0.15, linewidth=0)
     peaks_top = curve[grid <= fit.window[1]].max() - floor
-    top = max(min(HEADROOM * peaks_top, 1.05 * (scan.mu[shown].max() - floor)), 1.4 * peaks_top)
+    top = max(min(HEADROOM * peaks_top, 1.05 * (scan.mu[shown].max() - floor)), 1.6 * peaks_top)
     axes.set(xlim=(low, end), ylim=(floor, floor + top))
 
     energy, mu = fit.points()
@@ -88,7 +91,8 @@ def _add_result(axes: "Axes", fit: PeakFit, name: str, size: float) -> None:
         f"centroid {with_error(total.centroid_ev, total.centroid_error_ev)} eV",
         *dict.fromkeys(warning.code.replace("-", " ") for warning in fit.warnings),
     ]
-    axes.text(0.04, 0.96, "\n".join(lines), transform=axes.transAxes, va="top", fontsize=size, parse_math=True)
+    style: dict[str, Any] = {"fontsize": size, "bbox": {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}}
+    axes.text(0.04, 0.96, "\n".join(lines), transform=axes.transAxes, va="top", parse_math=True, **style)
 
 
 def with_error(value: float, error: float) -> str:

@@ -3,6 +3,8 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from xasquad.plot.inset import Inset, choose_inset
 from xasquad.plot.labels import as_plain_text, shortened
 from xasquad.plot.placement import Box, along_top, best_place, place_inset, stretched
@@ -84,7 +86,7 @@ def _add_inset(axes: "Axes", scene: Scene, inset: Inset, box: Box, power: int) -
     """The same traces on other limits, in the same unit, with the tick labels inside `box`."""
     from matplotlib.patches import Rectangle
 
-    width_pt, height_pt = axes.bbox.size / axes.figure.dpi * POINTS_PER_INCH
+    width_pt, height_pt = np.divide(axes.bbox.size, axes.figure.dpi / POINTS_PER_INCH)
     digits = 3 + max(power - math.floor(math.log10(inset.y_range[1] - inset.y_range[0])), 0)
     left, below, above = (8 + INSET_DIGIT_PT * digits) / width_pt, 11 / height_pt, 5 / height_pt
     width = box.width - left - 5 / width_pt
@@ -126,7 +128,7 @@ def _add_legend(
 
     if len(entries) <= LONGEST_INNER_LEGEND:
         legend = with_labels(axes.legend(**shared, loc="upper center", borderpad=0.7, borderaxespad=0))
-        width, height = legend.get_window_extent().size / axes.bbox.size
+        width, height = np.divide(legend.get_window_extent().size, axes.bbox.size)
         free = [box for box in along_top(width, height) if width < 1 and not (taken and box.overlaps(taken))]
         box, needed = best_place(free, scene, enough=stretch)
         if box and needed <= max(stretch, MOST_STRETCH_FOR_LEGEND):

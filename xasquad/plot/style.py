@@ -86,10 +86,10 @@ def save_figure(figure: "Figure", stream: IO[bytes], kind: str, appearance: Appe
     figure.savefig(stream, format=kind, dpi=appearance.dpi, metadata=metadata[kind])
 
 
-def add_caption(axes: "Axes", phrases: list[str], appearance: Appearance) -> None:
-    """The line of settings above the axes, unless it is turned off."""
+def add_caption(axes: "Axes", phrases: list[str], appearance: Appearance, share: float = 1.0) -> None:
+    """The line of settings above the axes, which take that `share` of the figure's width, unless it is turned off."""
     if appearance.caption:
-        axes.set_title(_joined(phrases, appearance))
+        axes.set_title(_joined(phrases, share * appearance.width_mm))
 
 
 def plain_numbers(axis: "Axis", power: int = 0) -> None:
@@ -116,9 +116,9 @@ def power_of_ten(largest: float) -> int:
     return 0 if decade in PLAIN_DECADES else decade
 
 
-def _joined(phrases: list[str], appearance: Appearance) -> str:
-    """Phrases joined into as few lines as the figure's width allows."""
-    room = int(appearance.width_mm / 1.75)
+def _joined(phrases: list[str], width_mm: float) -> str:
+    """Phrases joined into as few lines as the width allows."""
+    room = int(width_mm / 1.75)
     lines: list[str] = []
     for phrase in map(printable, phrases):
         if lines and len(lines[-1]) + len(phrase) + 2 <= room:

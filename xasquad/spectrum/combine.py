@@ -10,6 +10,7 @@ from xasquad.intensity.transitions import Transitions
 from xasquad.messages import Message, first_of_each_code
 from xasquad.moments.edges import core_edges
 from xasquad.moments.store import LEVELS
+from xasquad.spectrum.edge_names import calculation_fits
 from xasquad.spectrum.sticks import SPLITS, Sticks, condensed, joined, sticks_of
 from xasquad.units import HARTREE_PER_KELVIN
 
@@ -62,6 +63,8 @@ def combine(
         weight, shift = _nth(how.weights, "weights", given, 1.0), _nth(how.shifts, "shifts", given, 0.0)
         if run is None:
             continue
+        if how.expect_edge and not any(run.edges or [run.edge]) and calculation_fits(how.expect_edge, run.energy_ev):
+            run = replace(run, edge=how.expect_edge, edges=None)
         first = first or run
         count += 1
         _check_expected(run, how)

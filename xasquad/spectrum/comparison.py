@@ -33,7 +33,7 @@ def calculated_edge(sticks: Sticks, measured: Measurement | None) -> str | None:
 def compared_edge(sticks: Sticks, measured: Measurement | None) -> str | None:
     """The calculation's edge, or the measurement's where a table names none. Different elements are refused."""
     calculated = calculated_edge(sticks, measured)
-    own = measured and (measured.edge or measured.stated.edge)
+    own = (measured.edge or measured.stated.edge) if measured else None
     if measured and own and calculated and own.partition("-")[0] != calculated.partition("-")[0]:
         cause = f"it is of the {own} edge, but {sticks.label} is of the {calculated} edge"
         raise measured.error(f"{cause}; give a measurement of that edge")

@@ -3,6 +3,7 @@
 import re
 
 from xasquad import elements
+from xasquad.units import Array
 
 # How far a measured edge may lie from the tabulated one: a chemical shift, and an uncalibrated monochromator.
 CHEMICAL_SHIFT_EV = 25.0
@@ -15,6 +16,7 @@ RAREST_EV = 32.0
 RARE_ELEMENTS = frozenset(("Ne", "Ar", "Kr", "Xe", "Rn", "Tc", "Pm", "Po", "At", "Fr", "Ra", "Ac", "Pa"))
 # A spin-orbit doublet as narrow as this, such as iron's L3 and L2, is measured as one step.
 WIDEST_DOUBLET_EV = 55.0
+CALCULATED_ERRORS = (-0.08, 0.05)  # of an edge's energy: from pure functionals to Hartree-Fock
 _LOWER_PARTNER = {"L2": "L3", "M2": "M3", "M4": "M5"}
 _SHELL = re.compile(r"K|L[123]|M[1-5]")
 
@@ -46,6 +48,12 @@ def edge_fits(edge: str, e0: float) -> bool:
     partner = tabulated_ev(f"{symbol}-{_LOWER_PARTNER.get(shell)}")
     lowest = partner if partner and tabulated - partner < WIDEST_DOUBLET_EV else tabulated
     return lowest - leeway_ev(lowest) <= e0 <= tabulated + leeway_ev(tabulated)
+
+
+def calculation_fits(edge: str, energies_ev: Array) -> bool:
+    """Whether unshifted lines that name no edge may be of this one."""
+    tabulated = tabulated_ev(edge)
+    return tabulated is None or CALCULATED_ERRORS[0] < energies_ev.min() / tabulated - 1 < CALCULATED_ERRORS[1]
 
 
 def likeliest_edge(onset_ev: float) -> str | None:

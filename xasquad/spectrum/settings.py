@@ -65,7 +65,7 @@ class Broadening:
         if self.unit != "f" and sticks.emission:
             raise UsageError("emission has no cross-section, absorptivity or edge step; leave out --unit")
         if self.unit != "edge":
-            return FACTORS[self.unit]
+            return float(FACTORS[self.unit])
         if (factor := edge_step_factor(edge) if edge else None) is None:
             cause = f"no jump is tabulated for the {edge} edge" if edge else "the absorption edge is unknown"
             way_out = "use --unit Mb" if edge else "give a table the column edge, with values such as Fe-K"

@@ -6,7 +6,7 @@ from string import ascii_uppercase
 import numpy as np
 
 from xasquad.spectrum.peaks import Peak, PeakFit
-from xasquad.tables.writer import Column
+from xasquad.tables.columns import Column
 
 PEAK_COLUMNS = (
     *("source", "peak", "centroid_ev", "area", "area_error"),

@@ -84,7 +84,7 @@ def _labview(lines: Lines, table: Table) -> list[str]:
 
 def _epics(lines: Lines, table: Table) -> list[str]:
     """APS 13: `; D1 = {I0}  --> 13BMD:scaler1_calc2.VAL`, for each of the labels `P1 P2 D1 D2`."""
-    legend = dict(match.groups() for line in lines if (match := re.match(r"([PD]\d+) *= *\{(.*?)\}", line)))
+    legend = {match[1]: match[2] for line in lines if (match := re.match(r"([PD]\d+) *= *\{(.*?)\}", line))}
     return [legend.get(label, label).strip() for label in table.names] if legend else []
 
 

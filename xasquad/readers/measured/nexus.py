@@ -81,7 +81,12 @@ def _arrays(source: Source, file: Any) -> list[_Array]:
     import h5py
 
     links: list[tuple[str, Any]] = []
-    file.visititems_links(lambda path, link: links.append((path, link)) or (len(links) > MOST_LINKS or None))
+
+    def visit(path: str, link: Any) -> bool | None:
+        links.append((path, link))
+        return len(links) > MOST_LINKS or None  # anything but None ends the walk
+
+    file.visititems_links(visit)
     if len(links) > MOST_LINKS:
         raise source.error(f"the file has more than the limit of {MOST_LINKS} entries; export the scan by itself")
     arrays: dict[Any, _Array] = {}

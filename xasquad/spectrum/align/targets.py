@@ -66,7 +66,7 @@ class Target:
     @cached_property
     def weights(self) -> Array:
         """Square roots of the points' spacings, so that a densely scanned stretch counts no more than another."""
-        return np.sqrt(np.gradient(self.x))
+        return np.asarray(np.sqrt(np.gradient(self.x)))
 
     @cached_property
     def backgrounds(self) -> Array:

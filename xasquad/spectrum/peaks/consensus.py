@@ -8,6 +8,8 @@ from xasquad.spectrum.peaks.model import Solution
 from xasquad.units import Array
 
 MISFIT_FLOOR = 0.25  # reduced χ² values well below this are all equally good
+# The trials' spread already holds some of one fit's error. Simulated edges that fit none of the models set this.
+ERROR_FACTOR = 0.8
 DISCRIMINATION = 3  # a fit with twice the misfit of another on the same points has an eighth of its weight
 
 
@@ -17,7 +19,7 @@ def weights_of(groups: list[list[Solution]]) -> Array:
     for group in groups:
         quality = 1 / (MISFIT_FLOOR + np.array([fit.misfit for fit in group]))
         weights += list(quality.max() * quality**DISCRIMINATION / (quality**DISCRIMINATION).sum())
-    return np.array(weights) / sum(weights)
+    return np.asarray(np.array(weights) / sum(weights))
 
 
 def consensus(groups: list[list[Solution]], may_be_reported: Callable[[Solution], bool]) -> tuple[Solution, Array]:
@@ -36,4 +38,4 @@ def consensus(groups: list[list[Solution]], may_be_reported: Callable[[Solution]
     each = np.array([fits[index].summary for index in alike])
     variance = np.average((each - reported) ** 2, axis=0, weights=weights[alike])
     variance[-1] = weights @ (totals - reported[-1]) ** 2
-    return typical, np.sqrt(variance + typical.errors**2)
+    return typical, ERROR_FACTOR * np.sqrt(variance + typical.errors**2)

@@ -11,8 +11,8 @@ from xasquad.spectrum.peaks.model import Solution
 from xasquad.spectrum.peaks.window import Region
 from xasquad.units import Array
 
-LARGEST_AREA_ERROR = 0.3  # of the total area
-LARGEST_CENTROID_ERROR = 0.25  # in line widths
+LARGEST_AREA_ERROR = 0.24  # of the total area
+LARGEST_CENTROID_ERROR = 0.2  # in line widths
 LARGEST_MISFIT = 0.05  # rms, of the peaks' height, beyond the noise
 LARGEST_SPACING = 0.5  # in line widths
 LARGEST_OVERHANG = 0.1  # in line widths, of a peak's cap over the window

@@ -1,0 +1,98 @@
+"""The calculated lines that belong to a measured pre-edge."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from xasquad.errors import InputError
+from xasquad.messages import Message, as_message
+from xasquad.spectrum.align import Alignment, align
+from xasquad.spectrum.comparison import compared_edge
+from xasquad.spectrum.measurement import Range, span
+from xasquad.spectrum.peaks import PeakFit
+from xasquad.spectrum.peaks.window import usual_width
+from xasquad.spectrum.settings import Broadening
+from xasquad.spectrum.sticks import Sticks
+from xasquad.units import Array
+
+# In usual line widths: the foot below the measured peaks, and how well the end of their window is known.
+FOOT, END_ERROR = 1.5, 0.2
+LARGEST_CHANGE = 0.3  # of the calculated area, when that end moves
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """One compound's pre-edge, calculated and measured. Areas are in edge steps × eV.
+
+    Attributes:
+        lines_ev: the lowest and highest calculated line that was counted, unshifted.
+        calculated_f: their summed strength, for one absorbing atom.
+        calculated_area: the same, by the atom's edge jump, with no fitted factor.
+    """
+
+    name: str
+    edge: str
+    lines_ev: Range
+    calculated_centroid_ev: float
+    calculated_f: float
+    calculated_area: float
+    measured: PeakFit = field(repr=False)
+    sticks: Sticks = field(repr=False)
+    alignment: Alignment = field(repr=False)
+    warnings: tuple[Message, ...] = ()
+
+    @property
+    def shift_ev(self) -> float:
+        return self.measured.total.centroid_ev - self.calculated_centroid_ev
+
+    @property
+    def scale(self) -> float:
+        return self.measured.total.area / self.calculated_area
+
+
+def pair_up(name: str, sticks: Sticks, measured: PeakFit, lines: Range | None = None) -> Pair:
+    """The lines are those that an alignment lays on the fitted peaks, or else those in `lines` (unshifted eV)."""
+    if any(run.emission for run in sticks.runs):
+        raise InputError(sticks.label, "these are emission lines, and a calibration compares absorption pre-edges")
+    edge = compared_edge(sticks, measured.measurement)
+    per_f = Broadening(unit="edge").unit_factor(sticks, edge)
+    assert edge is not None  # or there would be no factor
+    width = usual_width(edge, measured.total.centroid_ev)
+    low, high = measured.window[0] - FOOT * width, measured.window[1]
+    named = sticks.select(_counted(sticks, lines, "check --lines")) if lines else sticks
+    alignment = align(named, measured.measurement, (low, high))
+    # A line that is calculated a little too high still lies under the last peak.
+    high = max(high, *(peak.centroid_ev + (peak.width_ev or 0.0) / 2 for peak in measured.peaks))
+    counted = lines or (low - alignment.shift, high - alignment.shift)
+    rows = _counted(sticks, counted, "name the pre-edge's lines with --lines")
+    energy, f = sticks.energy_ev[rows], sticks.f[rows]
+    pair = Pair(
+        name,
+        edge,
+        (float(energy.min()), float(energy.max())),
+        float(energy @ f / f.sum()),
+        float(f.sum() / (sticks.absorbers or 1)),
+        float(f.sum() * per_f),
+        measured,
+        sticks,
+        alignment,
+    )
+    doubts = () if lines else (*alignment.warnings, *_doubts(sticks, counted, END_ERROR * width))
+    return replace(pair, warnings=(*map(as_message, sticks.warnings), *measured.warnings, *doubts))
+
+
+def _counted(sticks: Sticks, ends: Range, way_out: str) -> Array:
+    rows = (sticks.energy_ev >= ends[0]) & (sticks.energy_ev <= ends[1])
+    if not sticks.f[rows].sum() > 0:
+        cause = f"its lines from {span(np.array(ends))} have no strength at level {' and '.join(sticks.levels)}"
+        raise InputError(sticks.label, f"{cause}; use a level with quadrupole terms, or {way_out}")
+    return np.asarray(rows)
+
+
+def _doubts(sticks: Sticks, counted: Range, leeway: float) -> Iterator[Message]:
+    energy, f, end = sticks.energy_ev, sticks.f, counted[1]
+    total = f[(energy >= counted[0]) & (energy <= end)].sum()
+    if (near := f[np.abs(energy - end) < leeway].sum()) > LARGEST_CHANGE * total:
+        cause = f"lines with {near / total:.0%} of the calculated area lie at the end of the peaks, near {end:.1f} eV"
+        yield Message("lines-at-end", f"{cause} before the shift; look at the figure, and choose with --lines")

@@ -1,0 +1,136 @@
+"""The shift and scale that a series has in common, and how well they predict a compound that is left out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from xasquad.errors import InputError, UsageError
+from xasquad.messages import Message
+from xasquad.spectrum.calibration.pairing import Pair
+from xasquad.spectrum.comparison import Comparison
+from xasquad.spectrum.curves import Spectrum, make_spectrum
+from xasquad.spectrum.peaks.window import usual_width
+from xasquad.spectrum.settings import Broadening
+from xasquad.spectrum.shapes import LineShape
+from xasquad.units import Array
+
+FEWEST_FOR_ERRORS = 3
+ODD_SHIFT = 1.5  # usual line widths from the median
+ODD_SCALE = 3.0  # as a factor from the median
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """measured energy ≈ calculated + `shift_ev`, and measured area ≈ `scale` × the calculated one in edge steps.
+
+    Attributes:
+        energy_errors_ev: (pairs,) each centroid as the other compounds predict it, less the measured one.
+        area_errors: (pairs,) the same for the areas, as a part of the measured one. Both are NaN for a single pair.
+        shape: the median of the lines that fitted the measurements.
+        level: None if the runs do not state it.
+    """
+
+    pairs: tuple[Pair, ...] = field(repr=False)
+    shift_ev: float
+    scale: float
+    energy_errors_ev: Array
+    area_errors: Array
+    shape: LineShape
+    edge: str
+    level: str | None
+    warnings: tuple[Message, ...] = ()
+
+    @property
+    def energy_error_ev(self) -> float:
+        """The rms leave-one-out error of a centroid: what to expect for a new compound like these."""
+        return float(np.sqrt(np.mean(self.energy_errors_ev**2)))
+
+    @property
+    def area_error(self) -> float:
+        """The same for an area, as a part of it."""
+        return float(np.sqrt(np.mean(self.area_errors**2)))
+
+    @property
+    def broadening(self) -> Broadening:
+        gaussian, lorentzian = self.shape.gaussian, self.shape.lorentzian
+        return Broadening(
+            gaussian or None, None, lorentzian or None, shift=self.shift_ev, unit="edge", scale=self.scale
+        )
+
+    def spectra(self) -> Spectrum:
+        """Each compound's calibrated curve, over the energies of all the measured peaks."""
+        ranges = np.array([pair.measured.baseline_range for pair in self.pairs])
+        how = replace(self.broadening, range=(float(ranges.min()), float(ranges.max())))
+        measured = [pair.measured.measurement for pair in self.pairs]
+        return make_spectrum(
+            [pair.sticks for pair in self.pairs], how, Comparison(measured[0], others=(*measured[1:],))
+        )
+
+    def description(self) -> list[str]:
+        """The result, in phrases."""
+        count = len(self.pairs)
+        errors = f"leave-one-out rms errors {self.energy_error_ev:.2f} eV and {self.area_error:.0%}"
+        return [
+            f"{count} compound{'s' * (count > 1)} at the {self.edge} edge, level {self.level or 'not stated'}",
+            f"shift {self.shift_ev:+.2f} eV",
+            f"scale {self.scale:.3g} times the physical one",
+            *[errors] * (count > 1),
+        ]
+
+
+def calibrate_pairs(pairs: Sequence[Pair]) -> Calibration:
+    """The shift is the mean of the compounds' own. The scale is the least-squares slope through the origin."""
+    if not pairs:
+        raise UsageError("a calibration needs compounds; give at least one, and five or more for its errors")
+    first = pairs[0]
+    for pair in pairs:
+        _require_like(first, pair)
+    shifts = np.array([pair.shift_ev for pair in pairs])
+    calculated, measured = np.array([(pair.calculated_area, pair.measured.total.area) for pair in pairs]).T
+    others = 1 - np.eye(len(pairs))
+    with np.errstate(invalid="ignore"):
+        other_shifts = others @ shifts / others.sum(axis=1)
+        other_scales = others @ (calculated * measured) / (others @ calculated**2)
+    widths = np.median([(pair.alignment.shape.gaussian, pair.alignment.shape.lorentzian) for pair in pairs], axis=0)
+    return Calibration(
+        pairs=tuple(replace(pair, warnings=(*pair.warnings, *_oddities(pair, pairs))) for pair in pairs),
+        shift_ev=float(shifts.mean()),
+        scale=float(calculated @ measured / (calculated @ calculated)),
+        energy_errors_ev=other_shifts - shifts,
+        area_errors=other_scales * calculated / measured - 1,
+        shape=LineShape(*widths.tolist()),
+        edge=first.edge,
+        level=next((level for level in first.sticks.levels if level != "not stated"), None),
+        warnings=tuple(_doubts(pairs)),
+    )
+
+
+def _require_like(first: Pair, pair: Pair) -> None:
+    for what, own, other, way_out in (
+        ("edge", pair.edge, first.edge, "calibrate each edge on its own"),
+        ("level", *(" and ".join(each.sticks.levels) for each in (pair, first)), "ask for one with --level"),
+    ):
+        if own != other:
+            cause = f"the {what} of {pair.name} is {own}, but that of {first.name} is {other}"
+            raise InputError(pair.sticks.label, f"{cause}; {way_out}")
+
+
+def _oddities(pair: Pair, pairs: Sequence[Pair]) -> Iterator[Message]:
+    shift, scale = np.median([(each.shift_ev, each.scale) for each in pairs], axis=0)
+    look = "look at the figure, and choose with --window and --lines, or leave the compound out"
+    if abs(pair.shift_ev - shift) > ODD_SHIFT * usual_width(pair.edge, pair.measured.total.centroid_ev):
+        cause = f"its shift of {pair.shift_ev:+.2f} eV is far from the series' median of {shift:+.2f} eV"
+        yield Message("odd-shift", f"{cause}; {look}")
+    if not 1 / ODD_SCALE < pair.scale / scale < ODD_SCALE:
+        yield Message("odd-scale", f"its scale of {pair.scale:.3g} is far from the median of {scale:.3g}; {look}")
+
+
+def _doubts(pairs: Sequence[Pair]) -> Iterator[Message]:
+    runs = [run for pair in pairs for run in pair.sticks.runs]
+    for name in ("program", "method", "form"):
+        if len(kinds := dict.fromkeys(filter(None, (getattr(run, name) for run in runs)))) > 1:
+            cause = f"the runs differ in their {name} ({'; '.join(kinds)})"
+            yield Message("unlike-runs", f"{cause}, and a calibration holds for one way of calculating")
+    if len(pairs) < FEWEST_FOR_ERRORS:
+        yield Message("few-compounds", "so few compounds say little about the errors; use five or more")
