@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xasquad.errors import InputError
+from xasquad.messages import Message
 from xasquad.readers.measured.axis import axis_column, energies
 from xasquad.readers.measured.channels import Channels, Signal
 from xasquad.readers.measured.names import Role, energy_unit
@@ -15,6 +16,8 @@ from xasquad.spectrum.measurement import Measurement, Stated
 from xasquad.units import Array
 
 WIDEST_EMISSION = 0.015  # of the energy
+# A detector at its dark level spoils many rows. Fewer are a fault to mend, and more a wrong column.
+FEWEST_DARK_ROWS, LARGEST_DARK_SHARE = 5, 0.25
 
 
 def form_measurement(channels: Channels, request: str | None, unit: str | None) -> Measurement:
@@ -27,6 +30,12 @@ def form_measurement(channels: Channels, request: str | None, unit: str | None) 
     missing = np.isnan([channels.values(column) for column in (axis, *signal.columns)]).any(axis=0)
     if missing.any():
         notes.append(f"rows without a value, left out: {np.count_nonzero(missing)}")
+    dark = ~missing & ~np.isfinite(channels.formed(signal))
+    warnings = choice.warnings
+    if signal.logarithm and FEWEST_DARK_ROWS <= dark.sum() < LARGEST_DARK_SHARE * len(dark):
+        cause = f"{dark.sum()} rows are left out, as a count of {formula} is zero or negative in them"
+        warnings += (Message("opaque", f"{cause}; the sample may be opaque there, so don't trust the heights"),)
+        missing |= dark
     rows = np.flatnonzero(~missing)
     fault = _fault_in(channels, rows)
     check_length(len(rows), fault)
@@ -45,7 +54,7 @@ def form_measurement(channels: Channels, request: str | None, unit: str | None) 
     only = signal.numerator[0]
     normalised = signal == Signal((only,)) and channels.roles[only] in (Role.NORMALISED, Role.FLATTENED)
     measurement = as_measurement(energy, mu, channels.label, notes + conversion, normalised, fault)
-    return replace(measurement, edge=channels.edge, stated=Stated(channels.edge), warnings=choice.warnings)
+    return replace(measurement, edge=channels.edge, stated=Stated(channels.edge), warnings=warnings)
 
 
 def _runs_backwards(energy: Array, mu: Array) -> bool:
