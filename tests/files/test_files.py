@@ -6,6 +6,7 @@ import io
 import json
 import lzma
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -14,6 +15,8 @@ import time
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from running import H2S, TICL4, TIF4, XASQUAD, parse, process, refusal, run, table
 
@@ -116,6 +119,23 @@ def test_numbers():
         for parse_text in (to_float, floats, float_array):
             with pytest.raises(ValueError):
                 parse_text(word)
+
+
+@given(
+    data=st.text("AXb \n", min_size=1, max_size=120).map(lambda text: b"x" + text.encode()),
+    needle=st.text("AXb", min_size=1, max_size=3).map(str.encode),
+    span=st.tuples(st.integers(0, 40), st.integers(0, 130)),
+    in_memory=st.booleans(),
+)
+def test_searches_by_a_rare_byte_find_what_plain_ones_do(data, needle, span, in_memory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in ("SCAN_BYTES", 16), ("RARE_HITS", 2), ("IN_MEMORY_BYTES", 999 * in_memory):
+            patch.setattr(source_module, name, value)
+        with Source.from_bytes("run.out", data) as source:
+            assert source.rfind(needle, *span) == data.rfind(needle, *span)
+            assert list(source.find_all(needle, *span)) == [
+                hit.start() for hit in re.compile(needle).finditer(data, *span)
+            ]
 
 
 def test_a_large_file_is_searched_in_pieces(monkeypatch):

@@ -12,6 +12,7 @@ import re
 import stat
 import sys
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType, TracebackType
 from typing import IO, Self
@@ -26,6 +27,7 @@ IN_MEMORY_BYTES = 24 * 2**20
 PIECE_BYTES = 4 * 2**20
 HEAD_BYTES = 2**16
 SCAN_BYTES = 2**18  # what fits a processor's cache
+RARE_HITS = 64  # of one letter in SCAN_BYTES; beyond that, visiting each is no longer the fastest search
 PATTERN_BYTES = 2**14  # the longest match that `search` is sure to find in a large file
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _COMPRESSION = re.compile(rb"(?P<gzip>\x1f\x8b\x08)|(?P<bz2>BZh[1-9](1AY&SY|\x17rE8P))|(?P<lzma>\xfd7zXZ\x00)")
@@ -150,7 +152,7 @@ class Source:
         """The offset of the last occurrence, or −1."""
         start, end = max(start, 0), self.size if end is None else min(end, self.size)
         if self._data is not None:
-            return self._data.rfind(needle, start, end)
+            return _last_occurrence(needle, self._data, start, end)
         length = HEAD_BYTES
         while end > start:
             offset = max(start, end - length)
@@ -165,11 +167,12 @@ class Source:
         end = self.size if end is None else min(end, self.size)
         free = 0
         for piece_start in range(max(start, 0), end, SCAN_BYTES):
-            piece = self.read(piece_start, min(piece_start + SCAN_BYTES + len(needle) - 1, end))
-            for offset in _occurrences(needle, piece):
-                if piece_start + offset >= free:
-                    yield piece_start + offset
-                    free = piece_start + offset + len(needle)
+            piece_end = min(piece_start + SCAN_BYTES + len(needle) - 1, end)
+            data, base = (self._data, 0) if self._data is not None else (self.read(piece_start, piece_end), piece_start)
+            for offset in _occurrences(needle, data, piece_start - base, piece_end - base):
+                if base + offset >= free:
+                    yield base + offset
+                    free = base + offset + len(needle)
 
     def search(self, pattern: re.Pattern[bytes], start: int = 0, end: int | None = None) -> int:
         """The offset of the first match, or −1. Slower than `find`; `^` and `$` are not supported."""
@@ -227,16 +230,42 @@ class Source:
         return self.error(f"a line is longer than the limit of {limits.LINE_BYTES >> 20} MB; is this text?", offset)
 
 
-def _occurrences(needle: bytes, piece: bytes) -> list[int]:
-    """Several times faster than `bytes.find` in a log, which is mostly digits and blanks, and has few capitals."""
-    rarest_first = sorted(range(len(needle)), key=lambda place: not needle[place : place + 1].isupper())
-    text, count = np.frombuffer(piece, np.uint8), max(len(piece) - len(needle) + 1, 0)
-    offsets = np.flatnonzero(text[rarest_first[0] :][:count] == needle[rarest_first[0]])
-    for place in rarest_first[1:]:
+@lru_cache(maxsize=256)
+def _rarest_first(needle: bytes) -> list[int]:
+    """The places of its bytes. A log is mostly digits and blanks, and its capitals are mostly atoms and exponents."""
+    ranks = [b"EDCHONRTIAS".find(byte) if chr(byte).isupper() else -99 for byte in needle]
+    return sorted(range(len(needle)), key=lambda place: (ranks[place] != -1, -ranks[place]))
+
+
+def _occurrences(needle: bytes, data: bytes, start: int, end: int) -> list[int]:
+    """All within `data[start:end]`. Finding a single byte is many times faster than `bytes.find` of several."""
+    rarest, *others = _rarest_first(needle)
+    found: list[int] = []
+    hit, stop = start + rarest - 1, max(end - len(needle) + rarest + 1, 0)
+    for _ in range(RARE_HITS):
+        if (hit := data.find(needle[rarest], hit + 1, stop)) < 0:
+            return found
+        if data.startswith(needle, hit - rarest):
+            found.append(hit - rarest)
+    text = np.frombuffer(data, np.uint8)
+    offsets = np.flatnonzero(text[hit + 1 : stop] == needle[rarest]) + (hit + 1 - rarest)
+    for place in others:
         if not len(offsets):
             break
         offsets = offsets[text[offsets + place] == needle[place]]
-    return [int(offset) for offset in offsets]
+    return [*found, *offsets.tolist()]
+
+
+def _last_occurrence(needle: bytes, data: bytes, start: int, end: int) -> int:
+    """`data.rfind`, by the needle's rarest byte for as long as that proves rare."""
+    if end - start > SCAN_BYTES and len(needle) > 1:
+        rarest = _rarest_first(needle)[0]
+        for _ in range(RARE_HITS * ((end - start) // SCAN_BYTES)):
+            hit = data.rfind(needle[rarest], start + rarest, max(end - len(needle) + rarest + 1, 0))
+            if hit < 0 or data.startswith(needle, hit - rarest):
+                return hit - rarest if hit >= 0 else -1
+            end = hit - rarest + len(needle) - 1
+    return data.rfind(needle, start, end)
 
 
 def _is_binary(head: bytes) -> bool:

@@ -12,7 +12,7 @@ from xasquad.intensity import axes, choice
 from xasquad.intensity.beam import Beam, Vector, describe_beam, is_fixed_in_frame, make_beam, parse_numbers
 from xasquad.intensity.cautions import at_level, cautions
 from xasquad.intensity.coarse_dipoles import sharpened
-from xasquad.intensity.levels import ORIGIN_DEPENDENT, candidates, dipole_strengths, same_point, with_dipole
+from xasquad.intensity.levels import ORIGIN_DEPENDENT, candidates, same_point, with_dipole
 from xasquad.intensity.thermal import thermal_weights
 from xasquad.intensity.transitions import SHARED_HOLE, Transitions
 from xasquad.messages import Message, Progress
@@ -78,6 +78,7 @@ class Calculator:
         self._own_origins = None if own is None or store.atoms is None else store.atoms.positions[own]
         self.beam = make_beam(request.k, request.polarization, request.average_about, store)
         self._operator: ExactOperator | None = None
+        self._last_dipoles: tuple[Beam | None, list[Strengths]] | None = None
         self._coarse: tuple[Message, ...] = ()
         if self.beam is not None:
             self.store, self._coarse = sharpened(store, self.beam)
@@ -97,6 +98,8 @@ class Calculator:
     def at(self, level: str, beam: Beam | None) -> Strengths | None:
         """The best strengths at a level, or None."""
         store = self.store
+        if level == "dipole":
+            return next((replace(column, terms={"mu2": column.f}) for column in self._dipoles(beam)), None)
         if level == "exact" and store.wavefunction is not None:
             return self._exact(beam)
         if level == "second-order-length" and store.wavefunction is not None:
@@ -116,6 +119,17 @@ class Calculator:
             if level not in ORIGIN_DEPENDENT:  # the total holds at the named origin, the printed terms do not
                 return replace(column, terms={name: term for name, term in column.terms.items() if name == "mu2"})
         return None
+
+    def _dipoles(self, beam: Beam | None) -> list[Strengths]:
+        """The best first. They hold at any origin, and are kept for the last beam, since each level needs them."""
+        if self._last_dipoles is None or self._last_dipoles[0] is not beam:
+            self._last_dipoles = beam, candidates(self.store, "dipole", None, None, beam)
+        return self._last_dipoles[1]
+
+    def dipole_strengths(self, beam: Beam | None) -> dict[str, Array | None]:
+        """The best dipole strengths in each form."""
+        found = self._dipoles(beam)
+        return {form: next((column.f for column in found if column.form == form), None) for form in FORMS}
 
     def _exact(self, beam: Beam | None) -> Strengths:
         from xasquad.intensity.exact import ExactOperator
@@ -142,7 +156,7 @@ class Calculator:
                 way_out = "give the run itself with its orbital files, or a store made by `extract --level exact`"
             raise choice.level_missing(store, level, way_out, sample)
         if level == "truncated" and column.source != "tensors" and column.origin is not None and not self.origin_named:
-            dipole = dipole_strengths(store, beam)[column.form]
+            dipole = self.dipole_strengths(beam)[column.form]
             far = not same_point(column.origin, self.origin)
             if far and choice.estimated_error(column, store, self.absorber, dipole) > 1:
                 point = ",".join(f"{value:.4f}" for value in column.origin * ANGSTROM_PER_BOHR)
@@ -170,7 +184,7 @@ class Calculator:
 
     def transitions(self, beam: Beam | None) -> Transitions:
         store, request = self.store, self.request
-        dipoles = dipole_strengths(store, beam)
+        dipoles = self.dipole_strengths(beam)
         best = self.best(beam)
         column = self._with_dipole_term(best, dipoles)
         thermal, count = self._thermal, self.row_factors

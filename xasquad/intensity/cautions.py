@@ -6,6 +6,7 @@ import numpy as np
 
 from xasquad.intensity.beam import Beam
 from xasquad.messages import Message, as_message
+from xasquad.moments.arrays import known
 from xasquad.moments.store import LEVELS, States, Strengths
 from xasquad.units import Array, C
 
@@ -33,7 +34,7 @@ def at_level(warnings: Iterable[str], level: str) -> list[Message]:
 def cautions(
     column: Strengths, states: States, dipoles: Mapping[str, Array | None], beam: Beam | None
 ) -> Iterator[Message]:
-    f, count = np.nan_to_num(column.f), len(column.f)
+    f, count = known(column.f), len(column.f)
     if unknown := int(np.isnan(column.f).sum()):
         yield Message(
             "unknown-strengths",

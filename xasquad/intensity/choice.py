@@ -6,6 +6,7 @@ from xasquad.errors import MissingDataError
 from xasquad.intensity.levels import ORIGIN_DEPENDENT, SAME_POINT_BOHR
 from xasquad.messages import Message
 from xasquad.moments.absorber import Absorber
+from xasquad.moments.arrays import known
 from xasquad.moments.store import MomentStore, Strengths
 from xasquad.units import ANGSTROM_PER_BOHR, EV_PER_HARTREE, Array, C
 
@@ -40,11 +41,11 @@ def distance_from_holes(store: MomentStore, absorber: Absorber, column: Strength
 def estimated_error(column: Strengths, store: MomentStore, absorber: Absorber, dipole: Array | None) -> float:
     """A rough relative error, averaged over the states, that serves to rank the lower levels."""
     energy = np.abs(store.states.energy)
-    dipole = np.abs(np.nan_to_num(column.f if dipole is None else dipole))
+    dipole = np.abs(known(column.f if dipole is None else dipole))
     quadrupole = TYPICAL_QUADRUPOLE * energy**2
     error = column.rounding.copy()
     # Far more than a quadrupole line can have comes from a hole that is off the origin, or on several atoms.
-    beyond = sum(np.nan_to_num(column.terms[name]) for name in ("Q2", "m2") if name in column.terms)
+    beyond = sum(known(column.terms[name]) for name in ("Q2", "m2") if name in column.terms)
     spurious = np.maximum(beyond - 10 * quadrupole, 0)
     if column.level == "dipole":
         error += quadrupole

@@ -86,15 +86,13 @@ def candidates(
 
     Printed strengths stay at the origin that the program chose. `origin` and `centre` are as for `from_tensors`.
     """
-    found = [
-        replace(column, terms={"mu2": column.f}) if level == "dipole" else column
-        for column in store.strengths
-        if column.level == level and _fits(column, beam)
-    ]
+    found = [column for column in store.strengths if column.level == level and _fits(column, beam)]
     found += from_axes(store, beam) if level == "dipole" and beam is not None else ()
     forms = RECIPES[level][1] if level in RECIPES else ()
     found += filter(None, (from_tensors(store, level, form, origin, centre, beam) for form in forms))
     found = [column for column in found if not np.isnan(column.f).all()]
+    if len(found) < 2:
+        return found
     # The dipole of a run with a second order is the one within that. Otherwise users expect the length form.
     has_second_order = store.tensors is not None and store.tensors.is_complete
     usual_form = "length" if level == "dipole" and not has_second_order else "velocity"
@@ -112,20 +110,14 @@ class Drawbacks(NamedTuple):
 
 
 def _drawbacks(column: Strengths, origin: Array | None, usual_form: str) -> Drawbacks:
-    from_moments = column.source == "tensors"
+    from_moments, rounding = column.source == "tensors", column.rounding
     return Drawbacks(
         about_another_origin=column.level in ORIGIN_DEPENDENT and not same_point(column.origin, origin),
-        unknown_states=int(np.isnan(column.f).sum()),
+        unknown_states=int(np.count_nonzero(np.isnan(column.f))),
         unusual_form=column.form != usual_form,
-        rounding=float(np.nansum(column.rounding)) * (TRUST_IN_PRINTED if from_moments else 1),
+        rounding=float(np.sum(rounding, where=rounding == rounding)) * (TRUST_IN_PRINTED if from_moments else 1),
         printed=not from_moments,
     )
-
-
-def dipole_strengths(store: MomentStore, beam: Beam | None) -> dict[str, Array | None]:
-    """The best dipole strengths in each form."""
-    found = candidates(store, "dipole", None, None, beam)
-    return {form: next((column.f for column in found if column.form == form), None) for form in FORMS}
 
 
 def with_dipole(column: Strengths, form: str, dipole: Array, own_dipole: Array) -> Strengths:

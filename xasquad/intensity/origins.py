@@ -9,7 +9,6 @@ from xasquad.errors import InputError, MissingDataError, UsageError
 from xasquad.integrals.recompute import with_all_tensors
 from xasquad.intensity.calculator import Calculator, Request, origin_point
 from xasquad.intensity.choice import level_missing, way_to_more
-from xasquad.intensity.levels import dipole_strengths
 from xasquad.intensity.multipole import adjusting_shifts, isotropic_terms, multipole_terms
 from xasquad.messages import Message
 from xasquad.moments.absorber import own_atoms
@@ -85,7 +84,7 @@ def origin_table(
     moments = displaced(tensors.select(rows), energy[rows], positions - tensors.origin)
     terms = multipole_terms(energy[rows], moments, form, calculator.beam)
     if request.dipole not in (None, form):
-        dipole = dipole_strengths(store, calculator.beam)[str(request.dipole)]
+        dipole = calculator.dipole_strengths(calculator.beam)[str(request.dipole)]
         if dipole is None:
             raise MissingDataError(store.name, f"the run has no {request.dipole}-form dipoles; leave out --dipole")
         terms["mu2"] = dipole[rows]

@@ -22,13 +22,13 @@ def read_only(value: object, name: str, shape: tuple[int, ...], dtype: type | No
     array = np.array(value, dtype=dtype)
     if dtype is None:
         array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
-    fits = array.ndim == len(shape) and all(
-        wanted in (-1, length) for wanted, length in zip(shape, array.shape, strict=True)
+    fits = array.shape == shape or (
+        array.ndim == len(shape) and all(wanted in (-1, size) for wanted, size in zip(shape, array.shape, strict=True))
     )
     if not fits:
         expected = ", ".join("n" if length < 0 else str(length) for length in shape)
         raise ValueError(f"{name} has shape {array.shape}, not ({expected})")
-    if np.isinf(array).any():
+    if np.count_nonzero(np.isinf(array)):
         raise ValueError(f"{name} holds an infinite value")
     array.flags.writeable = False
     return array
@@ -46,6 +46,11 @@ def select_rows(record: Record, rows: Array, *names: str) -> Record:
 
     names = names or tuple(field.name for field in fields(record))  # type: ignore[arg-type]
     return replace(record, **{name: picked(getattr(record, name)) for name in names})  # type: ignore[type-var]
+
+
+def known(values: Array) -> Array:
+    """With zero for what is unknown. `np.nan_to_num` takes ten times as long on a run's few states."""
+    return np.where(values == values, values, 0.0)
 
 
 def per_state(values: Array, rank: int) -> Array:

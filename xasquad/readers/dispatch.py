@@ -9,7 +9,6 @@ from pathlib import Path
 from types import ModuleType
 
 from xasquad.errors import InputError, MissingDataError, UsageError, XasquadError
-from xasquad.files.delimited.workbooks import refuse_workbook
 from xasquad.files.source import Source
 from xasquad.messages import Message, has_code
 from xasquad.moments.absorber import of_absorber
@@ -49,6 +48,8 @@ def read_source(source: Source, options: ReadOptions) -> MomentStore:
             raise InputError(companion, "no such file; check the name given to --with")
     module = recognise(source)
     if module is None and source.is_binary:
+        from xasquad.files.delimited.workbooks import refuse_workbook
+
         refuse_workbook(source)
         raise source.error(
             "this binary file is no run by itself; give the program's main output, and its companions are found by name"
