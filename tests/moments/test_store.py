@@ -81,16 +81,17 @@ def test_mistakes_in_a_written_store(change, cause):
     assert cause in refusal("compute", "-", stdin=json.dumps(document))
 
 
-def test_version_1_files_open_whole():
+@pytest.mark.parametrize("version", [1, 2])
+def test_files_of_each_version_open_whole(version):
     # These files are never regenerated: they stand for what users have stored.
     reference = [4.07839934e-3, 3.23020766e-3, 1.23194456e-3, 7.23271668e-5, 1.02604263e-2, 1.25250866e-2]
-    store = FORMATS / "store_v1.json"
+    store = FORMATS / f"store_v{version}.json"
     assert_allclose(table("compute", store)["f"], reference, rtol=1e-8)
     assert_allclose(table("compute", store, "--level", "exact", "--assign")["f"], reference, rtol=1e-4)
     document = json.loads(store.read_text())
     assert json.loads(json.dumps(to_document(from_document(document)))).keys() >= document.keys()
     for suffix in ("txt", "csv", "json"):
-        path = FORMATS / f"transitions_v1.{suffix}"
+        path = FORMATS / f"transitions_v{version}.{suffix}"
         window = table("integrate", path, "--config", FORMATS / "config_v1.yaml", "--split", "character")
         assert window["f"][0] == pytest.approx(sum(reference[:2]), rel=1e-7)
         assert window["level"][0] == "second-order"

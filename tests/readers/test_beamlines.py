@@ -57,7 +57,5 @@ def test_a_data_set_of_an_hdf5_file():
     signal = part.columns[0]
     scan = xasquad.read_measured(path, group="24213", columns=signal)
     with h5py.File(path) as file:
-        paths = []
-        file["entry24213"].visit_links(paths.append)
-        raw = file["entry24213"][next(each for each in paths if each.endswith(signal))][()]
+        raw = file[f"entry24213/measurement/{signal}"][()]
     assert scan.mu.mean() == pytest.approx(raw.mean(), rel=1e-3)

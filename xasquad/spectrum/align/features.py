@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xasquad.spectrum.noise import local_noise
 from xasquad.spectrum.shapes import FWHM_PER_SIGMA
 from xasquad.units import Array
 
@@ -43,7 +44,7 @@ def find_features(x: Array, y: Array, width: float, smallest: float) -> list[Fea
     x, y = thinned(x, y)
     sigma = max(width / FWHM_PER_SIGMA, (x[-1] - x[0]) / MOST_POINTS)
     grid = np.arange(x[0], x[-1], sigma / POINTS_PER_SIGMA)
-    height, error = _standing_out(grid, x, _despiked(x, y, width), _noise(x, y), sigma)
+    height, error = _standing_out(grid, x, _despiked(x, y, width), local_noise(x, y), sigma)
     bounds = np.flatnonzero(np.diff(height > 0, prepend=False, append=False)).reshape(-1, 2)
     features = []
     for start, stop in bounds:
@@ -72,14 +73,3 @@ def _despiked(x: Array, y: Array, width: float) -> Array:
     """Without one-point glitches, where the points lie close enough to tell them from peaks."""
     median = np.median([y[:-2], y[1:-1], y[2:]], axis=0)
     return np.concatenate([y[:1], np.where(x[2:] - x[:-2] < width, median, y[1:-1]), y[-1:]])
-
-
-def _noise(x: Array, y: Array) -> Array:
-    """Each point's noise, from how far its neighbours miss the cubics through their own neighbours."""
-    from scipy.ndimage import median_filter
-
-    near = np.lib.stride_tricks.sliding_window_view(x, 5)
-    apart = near[:, :, None] - near[:, None, :] + np.eye(5)
-    divided = 1 / apart.prod(axis=2)  # the weights of a fourth divided difference
-    miss = (divided * np.lib.stride_tricks.sliding_window_view(y, 5)).sum(axis=1) / np.linalg.norm(divided, axis=1)
-    return np.pad(1.48 * median_filter(np.abs(miss), 41, mode="mirror"), 2, "edge")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xasquad.spectrum.noise import noise_of
 from xasquad.units import Array
 
 POINTS_PER_WIDTH = 12  # denser scans are averaged down to this
@@ -19,16 +20,6 @@ class Feature:
     high_ev: float
     height: float  # roughly that of a peak of the usual width with this curvature
     is_concave: bool  # otherwise it only slows a rise that goes on steepening
-
-
-def noise_of(energy: Array, mu: Array) -> float:
-    """The standard deviation of one point, from its distance to the cubic through its four neighbours."""
-    if len(energy) < 7:
-        return 0.0
-    x, y = (np.lib.stride_tricks.sliding_window_view(values, 5) for values in (energy, mu))
-    weights = 1 / (x[:, :, None] - x[:, None, :] + np.eye(5)).prod(axis=2)  # of the fourth divided difference
-    distances = (weights * y).sum(axis=1) / np.linalg.norm(weights, axis=1)
-    return float(1.4826 * np.median(np.abs(distances)))
 
 
 def tidied(energy: Array, mu: Array, width: float) -> tuple[Array, Array]:

@@ -7,7 +7,8 @@ import numpy as np
 from xasquad.elements import atomic_number
 from xasquad.spectrum.edge_names import likeliest_edge, tabulated_ev
 from xasquad.spectrum.measurement import Measurement, Range
-from xasquad.spectrum.peaks.features import SMOOTHING, Feature, find_features, noise_of, smoothed, tidied
+from xasquad.spectrum.noise import noise_of
+from xasquad.spectrum.peaks.features import SMOOTHING, Feature, find_features, smoothed, tidied
 from xasquad.spectrum.peaks.outline import FAINT, NEGLIGIBLE, Outline
 from xasquad.spectrum.shapes import core_hole_width, total_width
 from xasquad.units import Array
