@@ -108,7 +108,7 @@ def named_functional(name: str, code: str | None = None, omega: float | None = N
         # PySCF picks among functionals that share a short name, and says so only on standard error.
         with contextlib.redirect_stderr(io.StringIO()):
             parts = [int(number) for number, _ in libxc.parse_xc(code)[1]]
-            family, laplacian = libxc.xc_type(code), libxc.needs_laplacian(code)
+            family, laplacian = libxc.xc_type(code), any(map(libxc.needs_laplacian, parts))
             own_omega, long_range, short_range = numint.NumInt().rsh_and_hybrid_coeff(code)
             has_kernel = not parts or libxc.max_deriv_order(code) >= 2
     except (LookupError, ValueError, RuntimeError, AssertionError, TypeError, AttributeError):
