@@ -22,7 +22,6 @@ STEPS = [
     ("optimised", "", "small", None, ("alda",)),
     ("large", "", "large", None, ("alda",)),
     ("zora", "", "large", "zora", ("full", "alda")),
-    ("x2c", "", "large", "x2c", ("alda",)),
 ]
 
 
@@ -37,7 +36,7 @@ def molecule(xyz, size):
     if size == "small":
         basis = {"default": "def2-svp"} | dict.fromkeys(HEAVY, "def2-tzvp")
     else:
-        basis = {"default": "def2-tzvp"} | {element: flexible_core(element) for element in HEAVY}
+        basis = {"H": "def2-tzvp", "C": "def2-tzvp@5s3p2d"} | {element: flexible_core(element) for element in HEAVY}
     return gto.M(atom=str(xyz), basis=basis, max_memory=6000)
 
 
@@ -49,9 +48,7 @@ def ground_state(mol, hamiltonian, checkpoint, guess):
         fitting[element] = [shell for shell in even_tempered[element] if shell[0] <= 4]
     run = mol.RKS(xc="bp86").density_fit(fitting)
     run.with_df.build()
-    if hamiltonian == "x2c":
-        run = run.sfx2c1e()
-    elif hamiltonian == "zora":
+    if hamiltonian == "zora":
         matrix = zora_hamiltonian(mol)
         run.get_hcore = lambda *_: matrix
     run.grids.atom_grid = {"H": (35, 110), "C": (50, 194)} | dict.fromkeys(HEAVY, (120, 302))
