@@ -44,7 +44,7 @@ def test_commands_run_and_write_their_files(clone, page):
     written = re.findall(r"-o (\S+)", script)
     assert len(written) >= 5 and all((clone / name).stat().st_size > 500 for name in written)
     if "tutorial" in page:
-        assert "3.195" in result.stdout
+        assert "3.6285" in result.stdout
         assert float(re.search(r"shift \+([\d.]+) eV, scale", result.stderr)[1]) == pytest.approx(181.3, abs=0.05)
 
 

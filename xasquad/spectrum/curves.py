@@ -109,16 +109,17 @@ def make_spectrum(spectra: Sequence[Sticks], how: Broadening, comparison: Compar
     measured = measurements[0] if measurements else None
     factors = [how.scale * how.unit_factor(sticks, compared_edge(sticks, measured)) for sticks in spectra]
     warnings = [text for sticks in spectra for text in sticks.warnings]
-    notes = [note for sticks in spectra for note in (*sticks.notes, *_unit_notes(sticks, how))]
     unit, alignment = UNITS[how.unit], None
     if comparison and comparison.align:
         alignment = align(spectra[0], comparison.measured, comparison.window, how, comparison.fit_width)
         warnings += alignment.warnings
         how = alignment.broadening
+        spectra = [_under_peaks(sticks, comparison.measured, how.shift) for sticks in spectra]
         if how.unit != "edge":
             factors, how = [alignment.scale] * len(spectra), replace(how, scale=1.0)
             unit = FITTED_EDGE_STEPS if comparison.measured.normalised else "units of the measurement"
 
+    notes = [note for sticks in spectra for note in (*sticks.notes, *_unit_notes(sticks, how))]
     shapes = [how.line_shapes(sticks) for sticks in spectra]
     shifted = [sticks.shifted(how.shift) for sticks in spectra]
     grid = energy_grid(shifted, shapes, how, alignment.shown if alignment else None, warnings)
@@ -155,11 +156,22 @@ def _near_top(sticks: Sticks, how: Broadening) -> Sticks:
     if how.top is None:
         return sticks
     lowest = min(sticks.span[1] - how.top, how.range[0] - how.shift if how.range else np.inf)
-    kept = sticks.energy_ev >= lowest
-    if not sticks.f[~kept].any():
-        return sticks
     text = f"the lines below {lowest + how.shift:.1f} eV are left out, with their tails; --top none keeps them"
-    return replace(sticks.select(kept), notes=(*sticks.notes, Message("below-top", text)))
+    return _only(sticks, sticks.energy_ev >= lowest, Message("below-top", text))
+
+
+def _under_peaks(sticks: Sticks, measured: Measurement, shift_ev: float) -> Sticks:
+    """Beside a measurement without its rising edge, the calculation goes without that edge's lines."""
+    if (end := measured.peaks_end_ev) is None:
+        return sticks
+    text = f"the lines above {end:.1f} eV are left out, with their tails, as the measured edge is subtracted"
+    return _only(sticks, sticks.energy_ev + shift_ev <= end, Message("above-peaks", text))
+
+
+def _only(sticks: Sticks, kept: Array, note: Message) -> Sticks:
+    if not (kept.any() and sticks.f[~kept].any()):
+        return sticks
+    return replace(sticks.select(kept), notes=(*sticks.notes, note))
 
 
 def _broadened(grid: Array, sticks: Sticks, f: Array, shapes: Sequence[LineShape]) -> Array:

@@ -38,6 +38,7 @@ class Measurement:
     e0: float | None = None  # in eV: the main edge's steepest rise, above any pre-edge, or what the user gave
     warnings: tuple[Message, ...] = ()
     stated: Stated = Stated()
+    peaks_end_ev: float | None = None  # once the rising edge is subtracted: what lay above this went with it
 
     def __post_init__(self) -> None:
         freeze(self, "energy_ev", (-1,), float)

@@ -48,6 +48,12 @@ def test_chromium_pre_edges(pair, options, shift):
     assert 1 / 3 < spectrum.alignment.scale / spectrum.alignment.physical_scale < 3
 
 
+def test_a_subtracted_edge_takes_the_calculated_edge_with_it():
+    spectrum = aligned(*HEXAAQUA, edge_step=True, subtract_edge=(5986, 5996))
+    assert np.sum(spectrum.curves[0].sticks.f > 1e-12) == 7
+    assert spectrum.curves[0].intensity.max() == pytest.approx(spectrum.measured.mu.max(), rel=0.25)
+
+
 def test_the_width_is_the_core_hole_s_and_a_fitted_rest():
     shape = aligned(*CHROMATE, edge_step=True).alignment.shape
     assert shape.lorentzian == pytest.approx(1.08, abs=0.01) and 0.5 < shape.gaussian < 1.6

@@ -62,9 +62,7 @@ def pair_up(name: str, sticks: Sticks, measured: PeakFit, lines: Range | None = 
     low, high = measured.window[0] - FOOT * width, measured.window[1]
     named = sticks.select(_counted(sticks, lines, "check --lines")) if lines else sticks
     alignment = align(named, measured.measurement, (low, high))
-    # A line that is calculated a little too high still lies under the last peak.
-    high = max(high, *(peak.centroid_ev + (peak.width_ev or 0.0) / 2 for peak in measured.peaks))
-    counted = lines or (low - alignment.shift, high - alignment.shift)
+    counted = lines or (low - alignment.shift, measured.end_ev - alignment.shift)
     rows = _counted(sticks, counted, "name the pre-edge's lines with --lines")
     energy, f = sticks.energy_ev[rows], sticks.f[rows]
     pair = Pair(

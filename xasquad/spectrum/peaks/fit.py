@@ -73,6 +73,11 @@ class PeakFit:
         return self.solution.model.span
 
     @property
+    def end_ev(self) -> float:
+        """A line up to this energy lies under the peaks, and one above it in the rising edge."""
+        return max(self.window[1], *(peak.centroid_ev + (peak.width_ev or 0.0) / 2 for peak in self.peaks))
+
+    @property
     def rising_edge(self) -> str:
         return self.solution.model.rising_edge
 
