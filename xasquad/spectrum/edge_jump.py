@@ -28,10 +28,10 @@ def edge_step_factor(edge: str) -> float | None:
         together = [
             energy for name, energy in edges.items() if name[0] == shell[0] and abs(energy - edges[shell]) < ONE_STEP_EV
         ]
-        beside = np.array([min(together) * (1 - BESIDE_EDGE), max(together) * (1 + BESIDE_EDGE)])
+        both_sides = np.array([min(together) * (1 - BESIDE_EDGE), max(together) * (1 + BESIDE_EDGE)])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of the tables' accuracy at soft edges, which is ample here
-            below, above = xraydb.mu_elam(element, beside, "photo")
+            below, above = xraydb.mu_elam(element, both_sides, "photo")
     except (ValueError, LookupError):
         return None
     jump = (above - below) * xraydb.atomic_mass(element) / AVOGADRO / CM2_PER_MEGABARN

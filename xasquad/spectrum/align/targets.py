@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xasquad.spectrum.align.features import Feature, find_features, thinned
+from xasquad.spectrum.align.bumps import Bump, find_bumps, thinned
 from xasquad.spectrum.measurement import Measurement, Range, span
 from xasquad.units import Array
 
@@ -112,7 +112,7 @@ def peak_target(measured: Measurement, core_hole_ev: float, window: Range | None
     """
     x, y = measured.energy_ev, measured.mu
     width = min(expected_width(float(x.mean()), core_hole_ev), _tallest_width(x, y))
-    features = find_features(x, y, width, 0.0)
+    features = find_bumps(x, y, width, 0.0)
     tallest = max((feature.height for feature in features), default=0.0)
     features = [feature for feature in features if feature.height > WEAKEST_PEAK * tallest]
     if measured.normalised and features and not emission:
@@ -120,19 +120,19 @@ def peak_target(measured: Measurement, core_hole_ev: float, window: Range | None
     return _target(measured, window or (float(x[0]), float(x[-1])), features, width, emission=emission)
 
 
-def _edge_features(x: Array, y: Array, rise: float, width: float) -> list[Feature]:
+def _edge_features(x: Array, y: Array, rise: float, width: float) -> list[Bump]:
     """Those that can be absorption of this edge. The last is a strong one."""
     kind = HARD if rise > HARD_FROM_EV else SOFT
     start, stop = rise - kind.reach_ev, rise + MAIN_EDGE_EV
     near = (x > start - BASELINE_EV) & (x < stop + 3 * width)
-    found = find_features(x[near], y[near], width, kind.weakest)
+    found = find_bumps(x[near], y[near], width, kind.weakest)
     # What looks like a peak where nothing can absorb shows the size of the scan's ripples. One may be a glitch.
     ripples = sorted([0.0, 0.0, *(feature.height for feature in found if feature.centre <= start)])
     tallest = max((feature.height for feature in found), default=0.0)
     weakest = max(ABOVE_RIPPLES * ripples[-2], kind.least_share * tallest)
     features = [feature for feature in found if start < feature.centre < stop and feature.height > weakest]
     if not any(feature.high > rise for feature in features):
-        features.append(Feature(rise + width, rise, rise + 2 * width, RISEN))  # a bare step
+        features.append(Bump(rise + width, rise, rise + 2 * width, RISEN))  # a bare step
     return features
 
 
@@ -152,13 +152,13 @@ def _tallest_width(x: Array, y: Array) -> float:
     return float(max(x[right] - x[left], 3 * np.median(np.diff(x))))
 
 
-def _together(features: list[Feature], width: float) -> list[Feature]:
+def _together(features: list[Bump], width: float) -> list[Bump]:
     """The first feature, and those after it up to the tallest that lies close."""
     close = [feature for feature in features if feature.centre - features[0].centre < TOGETHER_EV + width]
     return close[: 1 + int(np.argmax([feature.height for feature in close]))]
 
 
-def _window(features: list[Feature]) -> Range:
+def _window(features: list[Bump]) -> Range:
     first, last = features[0], features[-1]
     return first.low - FOOT_BELOW * first.width, last.high + FOOT_ABOVE * last.width
 
@@ -166,7 +166,7 @@ def _window(features: list[Feature]) -> Range:
 def _target(
     measured: Measurement,
     window: Range,
-    features: list[Feature],
+    features: list[Bump],
     width: float,
     onset: float | None = None,
     passed: tuple[float, ...] = (),

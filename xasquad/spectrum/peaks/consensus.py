@@ -34,8 +34,7 @@ def consensus(groups: list[list[Solution]], may_be_reported: Callable[[Solution]
     good = allowed[weights[allowed] >= weights[allowed].max() / 3]
     typical = fits[good[np.argmin(oddness[good])]]
 
-    reported = typical.summary
     each = np.array([fits[index].summary for index in alike])
-    variance = np.average((each - reported) ** 2, axis=0, weights=weights[alike])
-    variance[-1] = weights @ (totals - reported[-1]) ** 2
+    variance = np.average((each - typical.summary) ** 2, axis=0, weights=weights[alike])
+    variance[-1] = weights @ (totals - typical.summary[-1]) ** 2
     return typical, ERROR_FACTOR * np.sqrt(variance + typical.errors**2)

@@ -1,4 +1,4 @@
-"""The peaks and shoulders of a measured spectrum: where it curves down by more than its noise allows."""
+"""The bumps of a measured spectrum, its peaks and shoulders: where it curves down by more than its noise allows."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ MOST_POINTS = 1500
 
 
 @dataclass(frozen=True)
-class Feature:
+class Bump:
     """`low` and `high` are its points of inflection. `height` is how far it stands out, in the signal's unit."""
 
     centre: float
@@ -37,7 +37,7 @@ def thinned(x: Array, y: Array, most: int = MOST_POINTS) -> tuple[Array, Array]:
     return np.add.reduceat(x, starts) / counts, np.add.reduceat(y, starts) / counts
 
 
-def find_features(x: Array, y: Array, width: float, smallest: float) -> list[Feature]:
+def find_bumps(x: Array, y: Array, width: float, smallest: float) -> list[Bump]:
     """In ascending order. `width` is the FWHM to expect in eV, and `smallest` the least height that counts."""
     if len(x) < 2 * FEWEST_POINTS:
         return []
@@ -51,7 +51,7 @@ def find_features(x: Array, y: Array, width: float, smallest: float) -> list[Fea
         top = start + int(np.argmax(height[start:stop]))
         if height[top] > max(smallest, SIGNIFICANT * error[top]):
             low, high = grid[max(start - 1, 0)], grid[min(stop, len(grid) - 1)]
-            features.append(Feature(float(grid[top]), float(low), float(high), float(height[top])))
+            features.append(Bump(float(grid[top]), float(low), float(high), float(height[top])))
     return features
 
 
