@@ -17,6 +17,7 @@ from xasquad.spectrum.combine import Combination, combine
 from xasquad.spectrum.comparison import calculated_edge
 from xasquad.spectrum.measurement import Measurement, Range
 from xasquad.spectrum.peaks import PeakFit, PeakOptions, fit_first_peaks
+from xasquad.spectrum.settings import Broadening
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,11 +46,13 @@ def calibrate(compounds: Iterable[Compound]) -> Calibration:
     Raises:
         InputError: if the compounds differ in edge or level, or one has no pre-edge to compare.
     """
-    return calibrate_pairs([pair_of(compound, MeasuredOptions(), PeakOptions()) for compound in compounds])
+    return calibrate_pairs(
+        [pair_of(compound, MeasuredOptions(), PeakOptions(), Broadening()) for compound in compounds]
+    )
 
 
-def pair_of(compound: Compound, reading: MeasuredOptions, fitting: PeakOptions) -> Pair:
-    """`reading` and `fitting` serve a measurement that is not fitted yet."""
+def pair_of(compound: Compound, reading: MeasuredOptions, fitting: PeakOptions, line_shape: Broadening) -> Pair:
+    """`reading` and `fitting` serve a measurement that is not fitted yet. `line_shape` is fitted if it has no width."""
     summed = combine(flat_runs(compound.run), Combination("sum", compound.weights))
     if not summed:
         raise UsageError(f"{compound.name} has no run; give what `compute` or `read_transitions` returned")
@@ -58,7 +61,7 @@ def pair_of(compound: Compound, reading: MeasuredOptions, fitting: PeakOptions) 
         measured = fit_first_peaks(in_edge_steps(measured, reading, calculated_edge(sticks, measured)), fitting)
     elif not isinstance(measured, PeakFit):
         measured = fit_file(os.fspath(measured), reading, fitting, calculated_edge(sticks, None))
-    return pair_up(compound.name, sticks, measured, compound.lines)
+    return pair_up(compound.name, sticks, measured, compound.lines, line_shape)
 
 
 def draw_calibration(calibration: Calibration, **appearance: Any) -> "Figure":

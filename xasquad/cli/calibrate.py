@@ -7,7 +7,7 @@ import click
 
 from xasquad.api.calibration import Compound, pair_of
 from xasquad.batch.tasks import Task
-from xasquad.cli import config, figures, options, params, peaks
+from xasquad.cli import config, figures, options, params, peaks, spectra
 from xasquad.cli.command import Command
 from xasquad.cli.console import Console, NothingToWriteError, reporting
 from xasquad.cli.measured_file import STEP_DETAILS, measured_file
@@ -24,17 +24,20 @@ from xasquad.readers.options import ReadOptions
 from xasquad.spectrum.calibration import Calibration, Pair, calibrate_pairs
 from xasquad.spectrum.measurement import Range
 from xasquad.spectrum.peaks import PeakOptions
+from xasquad.spectrum.settings import Broadening
 from xasquad.tables.calibration import CALIBRATION_COLUMNS, CALIBRATION_UNITS, calibration_block, config_lines
 from xasquad.tables.writer import FORMATS, TableWriter, signature
 
 # Options that change what f is. The config repeats them, so that another run is calculated alike.
 REPEATED = ("level", "dipole")
+WINDOW_KEYS = ("subtract-edge", "align-window")  # what `plot` calls the window, so that its settings can be copied
 
 
 @click.command()
 @click.option("--lines", type=params.OPTIONAL_RANGE, help="The calculated peaks, before the shift. [default: found]")
 @click.option("--weights", type=params.NUMBERS, help="A factor for each run of a compound, which are summed.")
 @peaks.peak_options
+@options.bundle("line_shape", Broadening, *spectra.LINE_SHAPE)
 @measured_file(peaks.EDGE_STEP, *STEP_DETAILS)
 @options.calculation(options.LEVEL, options.ORIGIN, options.DIPOLE, *options.BEAM, options.AVERAGE, options.TEMPERATURE)
 @options.reading
@@ -46,6 +49,7 @@ def _compound(
     request: Request,
     measured_file: MeasuredOptions,
     fitting: PeakOptions,
+    line_shape: Broadening,
     weights: tuple[float, ...] | None,
     lines: Range | None,
 ) -> Pair:
@@ -59,7 +63,7 @@ def _compound(
         for output in outputs:
             output.protect(run.files)
     compound = Compound(entry.name, runs, entry.measured, weights, lines)
-    return pair_of(compound, replace(measured_file, edge_step=entry.values["edge_step"]), fitting)
+    return pair_of(compound, replace(measured_file, edge_step=entry.values["edge_step"]), fitting, line_shape)
 
 
 @click.command(cls=Command, params=list(_compound.params))
@@ -93,7 +97,8 @@ def calibrate(
       xasquad calibrate series.yaml -o series.pdf -o calibration.yaml
       xasquad plot unknown.out --config calibration.yaml
     """
-    entries = read_series(file, options_by_key(_compound), click.get_current_context())
+    known = options_by_key(_compound)
+    entries = read_series(file, known | dict.fromkeys(WINDOW_KEYS, known["window"]), click.get_current_context())
     configs = [Output(path) for path in output if path.lower().endswith((".yaml", ".yml"))]
     others = [path for path in output if not path.lower().endswith((".yaml", ".yml"))]
     targets = [figures.split_destination(options.Destination(path, style)) for path in others]

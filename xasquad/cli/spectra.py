@@ -27,17 +27,21 @@ from xasquad.spectrum.settings import NORMALIZATIONS, UNITS, Broadening
 from xasquad.spectrum.shapes import SHAPES
 from xasquad.spectrum.sticks import SPLITS
 
-broadening = options.bundle(
-    "broadening",
-    Broadening,
+LINE_SHAPE = (
     click.option(
         "--broaden",
         "width",
         type=params.WIDTH,
-        help="Full width at half maximum, in eV, meV, cm-1 or hartree. [default: 1.0eV, or none with --lifetime]",
+        help="Full width at half maximum, in eV, meV, cm-1 or hartree. "
+        "[default: fitted in an alignment; else 1.0eV, or none with --lifetime]",
     ),
     click.option("--shape", type=click.Choice(SHAPES), help="The shape of unit area. [default: gaussian]"),
     click.option("--lifetime", type=params.LIFETIME, help="Convolve with this Lorentzian; auto is the core hole's."),
+)
+broadening = options.bundle(
+    "broadening",
+    Broadening,
+    *LINE_SHAPE,
     click.option("--grow", "growth", type=params.GROWTH, help="linear:SLOPE[:START] or arctan:ADDED:CENTRE:SCALE."),
     click.option("--shift", type=params.ENERGY, default=0.0, help="Add this to all energies."),
     click.option(

@@ -99,8 +99,10 @@ def test_a_version_1_series_with_options_of_each_compound(made, tmp_path):
 
 
 def test_runs_of_one_compound_are_summed_for_one_atom(made, tmp_path):
-    text = "compounds:\n- {run: [c0.csv, c1.csv], weights: '3,1', measured: c0.dat, lines: '6930:6936'}"
-    rows = table("calibrate", series(made, tmp_path, text))
+    own = "weights: '3,1', lines: '6930:6936', subtract-edge: '7109:7115'"
+    path = series(made, tmp_path, f"compounds:\n- {{run: [c0.csv, c1.csv], measured: c0.dat, {own}}}")
+    rows = table("calibrate", path, "--broaden", "1.1", "-o", tmp_path / "new.yaml")
+    assert yaml.safe_load((tmp_path / "new.yaml").read_text())["broaden"] == "1.1eV"
     weights = np.array([3, 1]) * STRENGTHS[:2]
     assert rows["calculated_centroid_ev"][0] == pytest.approx(np.average(ENERGIES[:2], weights=weights))
     assert np.isnan(rows["energy_error_ev"]).all()

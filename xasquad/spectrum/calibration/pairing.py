@@ -51,7 +51,7 @@ class Pair:
         return self.measured.total.area / self.calculated_area
 
 
-def pair_up(name: str, sticks: Sticks, measured: PeakFit, lines: Range | None = None) -> Pair:
+def pair_up(name: str, sticks: Sticks, measured: PeakFit, lines: Range | None, line_shape: Broadening) -> Pair:
     """The lines are those that an alignment lays on the fitted peaks, or else those in `lines` (unshifted eV)."""
     if any(run.emission for run in sticks.runs):
         raise InputError(sticks.label, "these are emission lines, and a calibration compares absorption pre-edges")
@@ -61,7 +61,7 @@ def pair_up(name: str, sticks: Sticks, measured: PeakFit, lines: Range | None = 
     width = usual_width(edge, measured.total.centroid_ev)
     low, high = measured.window[0] - FOOT * width, measured.window[1]
     named = sticks.select(_counted(sticks, lines, "check --lines")) if lines else sticks
-    alignment = align(named, measured.measurement, (low, high))
+    alignment = align(named, measured.measurement, (low, high), line_shape)
     counted = lines or (low - alignment.shift, measured.end_ev - alignment.shift)
     rows = _counted(sticks, counted, "name the pre-edge's lines with --lines")
     energy, f = sticks.energy_ev[rows], sticks.f[rows]
