@@ -1,13 +1,14 @@
 """`--solve`, against one SCF cycle, core-spec-pyscf's direct diagonalisation and PySCF's iterative solver.
 
-All times are CPU times of one thread, within this process. xasquad's include its checks and all tensors.
+All times are CPU times of one thread, without start-up. xasquad's include its checks and all tensors.
 The peer is timed if it is installed: pip install core-spec-pyscf
 """
 
 import argparse
-import contextlib
+import multiprocessing
 import os
 import resource
+import signal
 import time
 from unittest import mock
 
@@ -24,11 +25,6 @@ from xasquad.units import EV_PER_HARTREE
 XC = "b3lyp"
 WATERS = (6, 10, 14, 22)
 ITERATIVE_STATES = 50
-QUICK_RATIO = 150
-
-
-class OutOfTimeError(Exception):
-    pass
 
 
 def cpu_seconds(work):
@@ -37,7 +33,27 @@ def cpu_seconds(work):
     return time.process_time() - start, result
 
 
-def against_scf_cycle():
+def limited(work, limit):
+    """As `cpu_seconds`, in a child that is stopped at `limit`. Then the result is None, and the time a lower bound."""
+
+    def child():
+        signal.setitimer(signal.ITIMER_PROF, limit or 0)
+        sender.send(cpu_seconds(work))
+
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.get_context("fork").Process(target=child)
+    process.start()
+    sender.close()
+    try:
+        return receiver.recv()
+    except EOFError:
+        process.join()
+        if process.exitcode != -signal.SIGPROF:
+            raise SystemExit("the other program failed") from None
+        return limit, None
+
+
+def against_scf_cycle(limit):
     """Fe(2+) in more and more waters. The orbitals are no SCF's, so the functional's check is run but not heeded."""
     sizes, times = [], []
     with mock.patch.object(fit, "TOLERANCE_EV", np.inf):
@@ -56,12 +72,13 @@ def against_scf_cycle():
     scf = model.mol.RKS(xc=XC)
     density = model.make_rdm1()
     scf.grids.build(with_non0tab=True)
-    cycle, _ = cpu_seconds(lambda: scf.get_veff(scf.mol, density))
-    report(f"Fe edge over the Fock matrix of one direct SCF cycle ({cycle:.0f} s)", f"{ours / cycle:.3f}", "1")
-    report("O edge over the same", f"{oxygens / cycle:.3f}", "1")
+    cycle, done = limited(lambda: scf.get_veff(scf.mol, density).shape, limit)
+    sign = "" if done else "< "
+    report(f"Fe edge over the Fock matrix of one direct SCF cycle ({cycle:.0f} s)", f"{sign}{ours / cycle:.3f}", "1")
+    report("O edge over the same", f"{sign}{oxygens / cycle:.3f}", "1")
 
 
-def against_other_solvers(quick):
+def against_other_solvers(limit):
     """Chromate, def2-TZVP, full TD-DFT from the Cr 1s. The others run with their default grid and tolerance."""
     corners = 1.65 / np.sqrt(3) * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
     atoms = [("Cr", (0, 0, 0)), *(("O", corner) for corner in corners)]
@@ -71,10 +88,11 @@ def against_other_solvers(quick):
     report(f"chromate, {scf.mol.nao} functions, all {len(store.states)} states (s)", f"{ours:.2f}")
 
     def compare(name, td, target):
-        theirs, _ = cpu_seconds(td.kernel)
-        report(f"speed-up on {name} ({theirs:.0f} s)", f"{theirs / ours:.0f}", target)
-        difference = np.abs(td.e[:ITERATIVE_STATES] - store.states.energy[:ITERATIVE_STATES]).max() * EV_PER_HARTREE
-        report(f"  largest difference of the lowest {ITERATIVE_STATES} energies (eV)", f"{difference:.4f}")
+        theirs, energies = limited(lambda: td.kernel()[0], limit)
+        report(f"speed-up on {name} ({theirs:.0f} s)", f"{'> ' * (energies is None)}{theirs / ours:.0f}", target)
+        if energies is not None:
+            difference = np.abs(energies[:ITERATIVE_STATES] - store.states.energy[:ITERATIVE_STATES]).max()
+            report(f"  largest difference of {ITERATIVE_STATES} energies (eV)", f"{difference * EV_PER_HARTREE:.4f}")
 
     try:
         import pyscf.cvs  # noqa: F401
@@ -85,25 +103,14 @@ def against_other_solvers(quick):
         compare("core-spec-pyscf", direct, "10")
 
     iterative = scf.TDDFT().set(frozen=list(range(1, scf.mol.nelectron // 2)), nstates=ITERATIVE_STATES)
-    product, diagonal = iterative.gen_vind(scf)
-    start = time.process_time()
-
-    def timed_product(vectors):
-        if quick and (spent := time.process_time() - start) > QUICK_RATIO * ours:
-            report(f"speed-up on PySCF's solver (stopped at {spent:.0f} s)", f"> {spent / ours:.0f}", "100")
-            raise OutOfTimeError
-        return product(vectors)
-
-    iterative.gen_vind = lambda *_: (timed_product, diagonal)
-    with contextlib.suppress(OutOfTimeError):
-        compare(f"PySCF's solver, {ITERATIVE_STATES} states", iterative, "100")
+    compare(f"PySCF's solver, {ITERATIVE_STATES} states", iterative, "100")
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--quick", action="store_true", help=f"stop PySCF's solver at {QUICK_RATIO} times xasquad's time")
+parser.add_argument("--limit", type=float, help="stop each other program after this many seconds, and give a bound")
 parser.add_argument("--only", choices=("size", "solvers"), help="run one half")
 arguments = parser.parse_args()
 if arguments.only != "solvers":
-    against_scf_cycle()
+    against_scf_cycle(arguments.limit)
 if arguments.only != "size":
-    against_other_solvers(arguments.quick)
+    against_other_solvers(arguments.limit)

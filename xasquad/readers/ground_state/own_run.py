@@ -74,6 +74,8 @@ def reproduce(reference: Reference, run: Run, method: Method, progress: Progress
     if found.within(TOLERATED):
         cause = f"the solved states differ from its {count} printed roots by up to {found}"
         reason = "the run's fitted integrals (RI), its grid or its loose convergence can cause that much"
+        if len(problem.holes) > 1:
+            reason += "; xasquad also neglects the overlap of two atoms' holes, which moves strength among close states"
         return replace(result, warnings=(Message("roots-differ", f"{cause}; {reason}"),))
     raise InputError(
         reference.name,
