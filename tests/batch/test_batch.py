@@ -31,8 +31,10 @@ def test_order_and_rows_do_not_depend_on_the_jobs():
 
 def test_a_folder_gives_its_runs_and_none_of_their_companions():
     expected = [
+        "chromate.chk",
         "cucl4.chk",
         "h2s_xastdp.out",
+        "h2s_xes.out",
         "h2s_rpa.out",
         "h2s_origin_on_S.out",
         TICL4.name,

@@ -75,8 +75,8 @@ def test_vectors_come_with_a_note_on_the_frame():
     assert "may have turned" not in run("compute", TIF4, "--k", "Ti1-F2", "--polarization", "left").stderr
 
 
-def test_a_temperature_needs_boltzmann_weights():
-    assert "--combine boltzmann" in refusal("integrate", TICL4, "--temperature", "10", status=2)
+def test_a_temperature_that_weights_nothing_is_warned_of():
+    assert "--combine boltzmann" in run("integrate", TICL4, "--temperature", "10").stderr
 
 
 @pytest.mark.parametrize("name", ["rows.png", "rows.xdi", "rows.csv.gz"])

@@ -92,8 +92,9 @@ def test_rows_of_two_edges_keep_their_own(tmp_path):
     path = saved(tmp_path, xasquad.from_pyscf(solved("C 0 0 0; O 0 0 1.13", (0, 1), 22)))
     rows = table("compute", path)
     assert rows["edge"] == ["O-K" if energy > 500 else "C-K" for energy in rows["energy_ev"]]
-    assert "C-K and O-K" in refusal("spectrum", path, "--lifetime", "auto")
-    assert "one known absorption edge" in refusal("spectrum", "--lifetime", "auto", stdin=run("compute", path).stdout)
+    for source, stdin in ((path, None), ("-", run("compute", path).stdout)):
+        head = run("spectrum", source, "--lifetime", "auto", stdin=stdin).stdout[:1000]
+        assert "C-K: Lorentzian" in head and "O-K: Lorentzian" in head
 
 
 def test_a_2s_hole_gets_the_width_of_l1(tmp_path):
