@@ -71,7 +71,7 @@ def test_links_lead_somewhere():
 
 
 def test_options_in_the_docs_exist():
-    known = {"--help", "--no-", "--hypothesis-profile", "--array", "--cpus-per-task", "--version"}
+    known = {"--help", "--no-", "--hypothesis-profile", "--array", "--cpus-per-task", "--version", "--limit"}
     for name in COMMANDS:
         known |= {
             flag for option in cli.get_command(None, name).params for flag in (*option.opts, *option.secondary_opts)
