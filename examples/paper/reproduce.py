@@ -3,7 +3,7 @@
     python examples/paper/reproduce.py ticl4 FOLDER
     python examples/paper/reproduce.py vinylferrocene FOLDER
 
-FOLDER gets the ground states, which a second run takes up again. The last one is the paper's level.
+FOLDER gets the ground states, which a second run takes up again. NAME_zora.chk is the paper's level.
 """
 
 import sys
@@ -23,6 +23,7 @@ STEPS = [
     ("large", "", "large", None, ("alda",)),
     ("zora", "", "large", "zora", ("full", "alda")),
 ]
+FURTHER_STEPS = {"ticl4": [("stretched", "_stretched", "large", "zora", ("alda",))]}
 
 
 def flexible_core(element):
@@ -56,7 +57,7 @@ def ground_state(mol, hamiltonian, checkpoint, guess):
     if guess is None:
         # From atoms, plain DIIS lets ferrocene's charge swing between metal and rings without end.
         run.run(DIIS=scf.ADIIS, init_guess="atom", level_shift=0.15, conv_tol=1e-2, max_cycle=16)
-    density = run.from_chk(str(guess), project=True) if guess else run.make_rdm1()
+    density = run.from_chk(str(guess)) if guess else run.make_rdm1()
     run.run(density, DIIS=scf.CDIIS, diis_space=15, level_shift=0, conv_tol=1e-7, max_cycle=50, conv_check=False)
     if not run.converged:
         raise SystemExit(f"{checkpoint}: the SCF did not converge")
@@ -67,7 +68,7 @@ def main(name, folder):
     folder.mkdir(exist_ok=True)
     print("ground state  kernel  energy_ev  f_mu2      f_Q2       f")
     guess = None
-    for step, geometry, size, hamiltonian, kernels in STEPS:
+    for step, geometry, size, hamiltonian, kernels in STEPS + FURTHER_STEPS.get(name, []):
         checkpoint = folder / f"{name}_{step}.chk"
         if not checkpoint.exists():
             ground_state(

@@ -1,6 +1,6 @@
 """Writes simulated_fe_k.xdi, which stands in for a measurement in the tutorial. It is not one.
 
-It is the vinylferrocene sample moved by 181.3 eV and broadened, on a rising edge, with a background and noise.
+It is the vinylferrocene sample moved by 57.8 eV and broadened, on a rising edge, with a background and noise.
 """
 
 from pathlib import Path
@@ -11,7 +11,7 @@ import xasquad
 
 here = Path(__file__).parent
 lines = xasquad.compute(xasquad.read(here.parent / "paper_examples" / "vinylferrocene_fe_k.json"))
-grid, peaks = xasquad.broaden(lines, 0.8, lifetime_ev="auto", shift_ev=181.3, range_ev=(7040, 7260))
+grid, peaks = xasquad.broaden(lines, 0.8, lifetime_ev="auto", shift_ev=57.8, range_ev=(7040, 7260))
 energy = np.concatenate([np.arange(7040, 7100, 2.0), np.arange(7100, 7130, 0.1), np.arange(7130, 7260, 2.0)])
 edge = 0.5 + np.arctan((energy - 7124) / 1.5) / np.pi
 noise = np.random.default_rng(0).normal(0, 0.001, len(energy))

@@ -45,7 +45,12 @@ def test_commands_run_and_write_their_files(clone, page):
     assert len(written) >= 5 and all((clone / name).stat().st_size > 500 for name in written)
     if "tutorial" in page:
         assert "3.6285" in result.stdout
-        assert float(re.search(r"shift \+([\d.]+) eV, scale", result.stderr)[1]) == pytest.approx(181.3, abs=0.05)
+        assert float(re.search(r"shift \+([\d.]+) eV, scale", result.stderr)[1]) == pytest.approx(57.8, abs=0.05)
+
+
+def test_the_commands_of_solve_run(clone):
+    result = shell("\n".join(blocks("docs/solve.md", "sh")), clone)
+    assert result.stderr.count("xasquad solved the K-edge") == 3 and "roots are reproduced" in result.stderr
 
 
 @pytest.mark.parametrize(("page", "saved"), [("docs/python.md", "tif4.json"), ("docs/programs.md", "hcl.json")])
