@@ -11,16 +11,14 @@ from xasquad.integrals.libcint import ShellTable, pyscf_gto
 from xasquad.units import Array
 
 BLOCK_POINTS = 512
-EXPONENT_CUTOFF = 0  # the place in libcint's env
 CONTRACTIONS, COEFFICIENTS = 3, 6  # the places in a row of its bas
-NEGLIGIBLE_EXPONENT = 22.0  # libcint skips products of primitives, with their coefficients, below exp(−this)
 
 
 def molecule(table: ShellTable, omega: float = 0.0) -> Any:
     """A PySCF molecule that holds these shells' numbers alone. Its electrons repel as erf(omega r)/r, or 1/r at 0."""
     mol = pyscf_gto().Mole()
     mol._atm, mol._bas, mol._env = (array.copy() for array in table.arrays)
-    mol._env[EXPONENT_CUTOFF], mol.omega = NEGLIGIBLE_EXPONENT, omega
+    mol.omega = omega
     mol.cart, mol._built, mol.verbose = table.cartesian, True, 0
     return mol
 
