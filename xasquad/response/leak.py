@@ -48,7 +48,10 @@ def leaking_states(
     solver.gen_vind = lambda *_: (lambda rows: product(rows) + (diagonal - gaps) * np.asarray(rows), diagonal)
     solver.conv_tol = RESIDUAL
     start = _vectors(reference, closed)
-    energies, states = solver.kernel(x0=start[:, : len(diagonal)], nstates=len(start))
+    try:
+        energies, states = solver.kernel(x0=start[:, : len(diagonal)], nstates=len(start))
+    except np.linalg.LinAlgError:  # before PySCF 2.15, its trial vectors can become dependent
+        return None
     if len(energies) < len(start) or not np.all(solver.converged):
         return None
     channels = []
