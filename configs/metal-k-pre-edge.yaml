@@ -8,7 +8,7 @@ level: second-order
 broaden: 0.5eV
 lifetime: auto
 
-# Calculated edges lie tens to hundreds of eV low. Calibrate the shift for your functional and basis:
+# Calculated edges lie tens to hundreds of eV low. `xasquad calibrate` finds the shift for your functional and basis:
 # shift: 181eV
 # range: 7105:7125
 
