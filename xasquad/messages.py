@@ -41,3 +41,13 @@ def first_of_each_code(messages: Iterable[str]) -> tuple[Message, ...]:
     for message in map(as_message, messages):
         kept.setdefault(message if message.code == UNCODED else message.code, message)
     return tuple(kept.values())
+
+
+def joined_codes(messages: Iterable[Message]) -> str:
+    """Each code once, as in a table's column `warnings`."""
+    return "+".join(dict.fromkeys(message.code for message in messages))
+
+
+def printable(text: str) -> str:
+    """Without the control characters and undecodable bytes that terminals, XML and fonts refuse."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xasquad.plot.labels import as_html, as_plain_text, literal, printable, shortened, typed, with_power
+from xasquad.messages import printable
+from xasquad.plot.labels import as_html, as_plain_text, literal, shortened, typed, with_power
 from xasquad.plot.style import power_of_ten
 from xasquad.plot.styled_figure import PlainNumbers
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from xasquad.api.peaks import fit_file, in_edge_steps
+from xasquad.api.peaks import fit_file, fit_scan
 from xasquad.api.spectra import flat_runs
 from xasquad.errors import UsageError
 from xasquad.intensity.transitions import Transitions
@@ -16,7 +16,7 @@ from xasquad.spectrum.calibration import Calibration, Pair, calibrate_pairs, pai
 from xasquad.spectrum.combine import Combination, combine
 from xasquad.spectrum.comparison import calculated_edge
 from xasquad.spectrum.measurement import Measurement, Range
-from xasquad.spectrum.peaks import PeakFit, PeakOptions, fit_first_peaks
+from xasquad.spectrum.peaks import PeakFit, PeakOptions
 from xasquad.spectrum.settings import Broadening
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def pair_of(compound: Compound, reading: MeasuredOptions, fitting: PeakOptions, 
         raise UsageError(f"{compound.name} has no run; give what `compute` or `read_transitions` returned")
     sticks, measured = summed[0], compound.measured
     if isinstance(measured, Measurement):
-        measured = fit_first_peaks(in_edge_steps(measured, reading, calculated_edge(sticks, measured)), fitting)
+        measured = fit_scan(measured, reading, fitting, calculated_edge(sticks, measured))
     elif not isinstance(measured, PeakFit):
         measured = fit_file(os.fspath(measured), reading, fitting, calculated_edge(sticks, None))
     return pair_up(compound.name, sticks, measured, compound.lines, line_shape)

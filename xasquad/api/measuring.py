@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from xasquad.spectrum.comparison import Comparison, calculated_edge
-from xasquad.spectrum.edge import locate_edge, normalise_edge_step, subtract_rising_edge
+from xasquad.spectrum.edge import subtract_rising_edge
 from xasquad.spectrum.measurement import Measurement, Range
 from xasquad.spectrum.sticks import Sticks
 
@@ -42,10 +42,9 @@ class Measuring:
         return load_measured(measured, replace(self.file_options, edge_step=False))
 
     def _prepared(self, measured: Measurement, sticks: Sticks, in_edge_steps: bool) -> Measurement:
-        how = self.file_options
-        edge = None if sticks.emission else calculated_edge(sticks, measured)
-        if how.normalises or (in_edge_steps and how.edge_step is None and not measured.normalised):
-            measured = normalise_edge_step(measured, how.e0, how.pre_range, how.post_range, edge)
-        elif edge and measured.e0 is None:
-            measured = locate_edge(measured, edge)
+        from xasquad.readers.measured.loading import prepared
+
+        if measured.e0 is None or self.file_options.normalises_scan(measured, in_edge_steps):
+            edge = None if sticks.emission else calculated_edge(sticks, measured)
+            measured = prepared(measured, self.file_options, edge, in_edge_steps)
         return subtract_rising_edge(measured, self.subtract_edge) if self.subtract_edge else measured

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from xasquad.errors import InputError, UsageError
 from xasquad.plot.peak_figure import draw_peak_fits
 from xasquad.plot.style import Appearance
-from xasquad.readers.measured.loading import MeasuredOptions, load_measured
-from xasquad.spectrum.edge import locate_edge, normalise_edge_step
+from xasquad.readers.measured.loading import MeasuredOptions, load_measured, prepared
 from xasquad.spectrum.measurement import Measurement, Range
 from xasquad.spectrum.peaks import PeakFit, PeakOptions, fit_first_peaks
 
@@ -44,7 +43,7 @@ def fit_peaks(
         return fit_file(os.fspath(measured), reading, options)
     if columns or group or measured_unit:
         raise UsageError("columns, group and measured_unit say how a file is read; give them to read_measured")
-    return fit_first_peaks(in_edge_steps(measured, reading), options)
+    return fit_scan(measured, reading, options)
 
 
 def fit_file(path: str, reading: MeasuredOptions, options: PeakOptions, edge: str | None = None) -> PeakFit:
@@ -52,15 +51,13 @@ def fit_file(path: str, reading: MeasuredOptions, options: PeakOptions, edge: st
     measurement = load_measured(path, replace(reading, edge_step=False))
     source = path if reading.group is None else f"{path}:{measurement.label}"
     try:
-        return replace(fit_first_peaks(in_edge_steps(measurement, reading, edge), options), source=source)
+        return replace(fit_scan(measurement, reading, options, edge), source=source)
     except InputError as error:
         raise InputError(source, error.cause) from None
 
 
-def in_edge_steps(measurement: Measurement, reading: MeasuredOptions, edge: str | None = None) -> Measurement:
-    if reading.normalises or (reading.edge_step is None and not measurement.normalised):
-        return normalise_edge_step(measurement, reading.e0, reading.pre_range, reading.post_range, edge)
-    return locate_edge(measurement, edge) if edge else measurement
+def fit_scan(scan: Measurement, reading: MeasuredOptions, options: PeakOptions, edge: str | None = None) -> PeakFit:
+    return fit_first_peaks(prepared(scan, reading, edge, needs_steps=True), options)
 
 
 def draw_peaks(fits: PeakFit | Sequence[PeakFit], **appearance: Any) -> "Figure":

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import click
 
 from xasquad.errors import XasquadError
-from xasquad.messages import UNCODED, as_message
+from xasquad.messages import UNCODED, as_message, printable
 
 BAR_DELAY_SECONDS = 0.5
 BAR_WIDTH = 30
@@ -30,7 +30,7 @@ class Console:
 
     def _say(self, text: str) -> None:
         self.clear_bar()
-        click.echo("".join(c if c.isprintable() or c == "\n" else " " for c in text), err=True)
+        click.echo("\n".join(map(printable, text.split("\n"))), err=True)
 
     def tell(self, source: str | None, warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> None:
         """Each kind of message is printed for its first run, and counted for the others."""

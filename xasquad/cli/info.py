@@ -17,6 +17,7 @@ from xasquad.cli.console import reporting
 from xasquad.cli.output import Output
 from xasquad.errors import UsageError
 from xasquad.files.source import Source
+from xasquad.messages import printable
 from xasquad.readers.dispatch import failures_as_input_errors, read_source
 from xasquad.readers.measured import describe_source
 from xasquad.readers.measured.contents import MeasuredContents, MeasuredPart
@@ -69,7 +70,7 @@ def info(file: str, style: str, reading: ReadOptions, measured_file: MeasuredOpt
         else:
             keys = ["", *(key for key, _ in rows)]
             for row, (key, text) in enumerate(rows):
-                text = "".join(character if character.isprintable() else " " for character in text)
+                text = printable(text)
                 lines = textwrap.wrap(text, WIDTH - KEY_WIDTH) if sys.stdout.isatty() else [text]
                 heading = (key * (key != keys[row])).ljust(KEY_WIDTH - 1)
                 write(f"{heading} " + ("\n" + " " * KEY_WIDTH).join(lines) + "\n")

@@ -9,6 +9,7 @@ from xasquad.plot.style import (
     COLOURS,
     FILL_OPACITY,
     MEASURED_COLOUR,
+    ROUND_STEPS,
     Appearance,
     add_caption,
     label_values,
@@ -79,7 +80,7 @@ def _draw_overlays(axes: "Axes", calibration: Calibration) -> None:
             parse_math=True,
         )
     axes.set(xlim=(grid[0], grid[-1]), ylim=(-0.1 * spacing, (len(pairs) + 0.35) * spacing), xlabel="Energy (eV)")
-    axes.locator_params(axis="x", nbins=6, steps=(1, 2, 5, 10))
+    axes.locator_params(axis="x", nbins=6, steps=ROUND_STEPS)
     plain_numbers(axes.xaxis)
     label_values(axes.yaxis, "Normalised absorption less the rising edge (offset)")
     axes.legend(loc="upper center", ncols=2)
@@ -91,6 +92,6 @@ def _draw_correlation(axes: "Axes", calculated: Array, measured: Array, errors: 
         offset = LABEL_OFFSETS_PT[number % len(LABEL_OFFSETS_PT)]
         axes.annotate(str(number), point, offset, textcoords="offset points", ha="center", va="center", fontsize=6.5)
     axes.margins(0.15)
-    axes.locator_params(nbins=4, steps=(1, 2, 5, 10))
+    axes.locator_params(nbins=4, steps=ROUND_STEPS)
     for axis in (axes.xaxis, axes.yaxis):
         plain_numbers(axis)

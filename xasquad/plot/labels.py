@@ -8,17 +8,14 @@ import re
 import unicodedata
 from html import escape, unescape
 
+from xasquad.messages import printable
+
 LONGEST_LABEL = 48
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FORMULA = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$")
 _BARE_SCRIPTS = re.compile(r"(?:[_^]\{[^{}$]+\})+")
 _SCRIPT = re.compile(r"([_^])(?:\{([^{}]*)\}|(&\w+;|[^{}_^]))")
-
-
-def printable(text: str) -> str:
-    """Without the control characters and undecodable bytes that XML and fonts refuse."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def literal(text: str) -> str:

@@ -5,8 +5,9 @@ from typing import IO, Any
 
 import numpy as np
 
+from xasquad.messages import printable
 from xasquad.plot.inset import Inset, choose_inset
-from xasquad.plot.labels import as_html, as_plain_text, literal, printable, typed
+from xasquad.plot.labels import as_html, as_plain_text, literal, typed
 from xasquad.plot.placement import Box, place_inset, stretched
 from xasquad.plot.style import DASH_PATTERNS, FILL_OPACITY, Appearance
 from xasquad.plot.traces import Scene, Trace, build_scene

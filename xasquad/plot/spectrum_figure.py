@@ -11,6 +11,7 @@ from xasquad.plot.placement import Box, along_top, best_place, place_inset, stre
 from xasquad.plot.style import (
     DASH_PATTERNS,
     FILL_OPACITY,
+    ROUND_STEPS,
     Appearance,
     add_caption,
     label_values,
@@ -31,7 +32,6 @@ CHARACTER_MM = 1.35
 LEAST_HEIGHT_WITH_RESIDUAL_MM = 92
 POINTS_PER_INCH = 72
 INSET_DIGIT_PT = 3.6
-ROUND_STEPS = (1, 2, 5, 10)
 
 
 def draw_spectrum(spectrum: Spectrum, appearance: Appearance, stacked: bool = False) -> "Figure":

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING
 
-from xasquad.plot.labels import printable, typed, with_power
+from xasquad.messages import printable
+from xasquad.plot.labels import typed, with_power
 from xasquad.version import __version__
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ COLUMN_WIDTHS_MM = {"single": 85.0, "onehalf": 120.0, "double": 170.0}
 TERM_NAMES = {"mu2": "μ²", "Q2": "Q²", "m2": "m²", "muO": "μO", "muM": "μM", "Qm": "Qm", "first": "μQ + μm"}
 FIGURE_KINDS = ("png", "svg", "pdf")
 PLAIN_DECADES = range(-2, 4)
+ROUND_STEPS = (1, 2, 5, 10)  # between ticks
 MM_PER_INCH = 25.4
 LEAST_HEIGHT_MM = 66
 

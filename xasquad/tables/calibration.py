@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from xasquad.messages import joined_codes, printable
 from xasquad.spectrum.calibration import Calibration
 from xasquad.tables.columns import Column
 
@@ -35,12 +36,12 @@ def calibration_block(calibration: Calibration) -> dict[str, Column]:
     return {
         "name": [*(pair.name for pair in calibration.pairs), COMMON],
         **dict(zip(CALIBRATION_COLUMNS[1:-1], np.vstack([rows, common]).T, strict=True)),
-        "warnings": ["+".join(dict.fromkeys(warning.code for warning in each)) for each in warnings],
+        "warnings": list(map(joined_codes, warnings)),
     }
 
 
 def config_lines(calibration: Calibration, version: int, chosen: Mapping[str, str]) -> Iterator[str]:
-    """`chosen` are the options that every compound was calculated with, and that another run needs too."""
+    """`chosen` are the options that were set for the compounds, and that another run needs too."""
     runs = [run for pair in calibration.pairs for run in pair.sticks.runs]
     made_by = dict.fromkeys(" ".join(filter(None, (run.program, run.method))) for run in runs)
     comments = [
@@ -49,7 +50,7 @@ def config_lines(calibration: Calibration, version: int, chosen: Mapping[str, st
         f"It holds for their functional, basis and Hamiltonian. {'; '.join(filter(None, made_by))}",
     ]
     for comment in comments:
-        yield "# " + "".join(character if character.isprintable() else " " for character in comment).rstrip() + "\n"
+        yield f"# {printable(comment).rstrip()}\n"
     how = calibration.broadening
     values = {
         "version": version,

@@ -5,6 +5,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from xasquad.messages import joined_codes
 from xasquad.spectrum.peaks import Peak, PeakFit
 from xasquad.tables.columns import Column
 
@@ -22,5 +23,5 @@ def peak_block(fit: PeakFit) -> dict[str, Column]:
         "source": fit.source,
         "peak": [*ascii_uppercase[: len(fit.peaks)], "total"],
         **{column.name: np.array([getattr(row, column.name) for row in rows], float) for column in fields(Peak)},
-        "warnings": "+".join(dict.fromkeys(warning.code for warning in fit.warnings)),
+        "warnings": joined_codes(fit.warnings),
     }

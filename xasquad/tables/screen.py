@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from xasquad.messages import printable
 from xasquad.tables.columns import TEXT_COLUMNS, WHOLE_COLUMNS, Column
 
 WIDTH = 100
@@ -17,7 +18,7 @@ _UNREMARKABLE = {"process": "absorption", "part": "total", "absorbers": "1"}
 def comment_lines(phrases: Sequence[str]) -> list[str]:
     """As few lines as hold the phrases. Only one that is too long by itself is broken."""
     lines: list[str] = []
-    for phrase in map(_printable, filter(None, phrases)):
+    for phrase in map(printable, filter(None, phrases)):
         if lines and len(f"{lines[-1]}; {phrase}") <= WIDTH:
             lines[-1] += f"; {phrase}"
         else:
@@ -46,7 +47,7 @@ def screen_lines(block: Mapping[str, Column], names: Sequence[str]) -> list[str]
 
 def _cells(name: str, values: Sequence[object]) -> list[str]:
     if name in TEXT_COLUMNS:
-        return [_printable(str(text or "")) for text in values]
+        return [printable(str(text or "")) for text in values]
     digits = _number_format(name)
     return [
         format(value, digits) if value == value else "" for value in (np.asarray(values, dtype=float) + 0.0).tolist()
@@ -91,7 +92,3 @@ def _panels(columns: dict[str, list[str]]) -> Iterator[str]:
         for row in zip(*panel, strict=True):
             line = gap.join(row).rstrip()
             yield line if len(line) <= WIDTH else line[: WIDTH - 3] + "..."
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -30,7 +30,8 @@ def form_measurement(channels: Channels, request: str | None, unit: str | None) 
     missing = np.isnan([channels.values(column) for column in (axis, *signal.columns)]).any(axis=0)
     if missing.any():
         notes.append(f"rows without a value, left out: {np.count_nonzero(missing)}")
-    dark = ~missing & ~np.isfinite(channels.formed(signal))
+    formed = channels.formed(signal)
+    dark = ~missing & ~np.isfinite(formed)
     warnings = choice.warnings
     if signal.logarithm and FEWEST_DARK_ROWS <= dark.sum() < LARGEST_DARK_SHARE * len(dark):
         cause = f"{dark.sum()} rows are left out, as a count of {formula} is zero or negative in them"
@@ -40,7 +41,7 @@ def form_measurement(channels: Channels, request: str | None, unit: str | None) 
     fault = _fault_in(channels, rows)
     check_length(len(rows), fault)
 
-    written, mu = channels.values(axis)[rows], channels.formed(signal)[rows]
+    written, mu = channels.values(axis)[rows], formed[rows]
     energy, conversion = energies(channels, axis, written, unit, fault)
     if (undefined := ~(np.abs(mu) < 1e100)).any():
         cause = f"{formula} has no value here, as a count is zero or negative; remove the row, or check --columns"

@@ -27,6 +27,10 @@ class MeasuredOptions:
             return (self.e0, self.pre_range, self.post_range) != (None, None, None)
         return self.edge_step
 
+    def normalises_scan(self, measurement: Measurement, needs_steps: bool) -> bool:
+        """Where edge steps are needed, a raw scan is normalised unless the options forbid it."""
+        return self.normalises or (needs_steps and self.edge_step is None and not measurement.normalised)
+
     @property
     def asks_for_something(self) -> bool:
         """Whether it would be a mistake to give these options without a file."""
@@ -37,6 +41,13 @@ def load_measured(path: str | os.PathLike[str], options: MeasuredOptions, edge: 
     """Read a file, and normalise it if the options say so. `edge`, such as `Fe-K`, is the one that it must hold."""
     with failures_as_input_errors(name := os.fspath(path)):
         measurement = read_measured(name, columns=options.columns, group=options.group, unit=options.measured_unit)
-        if options.normalises:
-            return normalise_edge_step(measurement, options.e0, options.pre_range, options.post_range, edge)
-        return locate_edge(measurement, edge) if edge else measurement
+        return prepared(measurement, options, edge)
+
+
+def prepared(
+    measurement: Measurement, options: MeasuredOptions, edge: str | None = None, needs_steps: bool = False
+) -> Measurement:
+    """Normalised at `edge` if that is called for, and else with that edge located."""
+    if options.normalises_scan(measurement, needs_steps):
+        return normalise_edge_step(measurement, options.e0, options.pre_range, options.post_range, edge)
+    return locate_edge(measurement, edge) if edge else measurement

@@ -2,13 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from xasquad.messages import Message
 from xasquad.spectrum.measurement import Range
 from xasquad.spectrum.settings import Broadening
 from xasquad.spectrum.shapes import LineShape
-from xasquad.units import Array
 
 
 @dataclass(frozen=True)
@@ -36,10 +33,6 @@ class Alignment:
     shown: Range
     broadening: Broadening
     warnings: tuple[Message, ...]
-
-    def fitted(self, energy_ev: Array) -> Array:
-        """Which of these calculated (unshifted) lines belong to the measured feature."""
-        return np.asarray((energy_ev + self.shift > self.window[0]) & (energy_ev + self.shift < self.window[1]))
 
     def report(self) -> str:
         scale = f"scale {self.scale:.5g}"
